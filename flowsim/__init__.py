@@ -1,0 +1,28 @@
+"""Stock-and-flow simulation with Insight Maker's answers. The names in `__all__` are the whole public interface."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from flowsim.errors import FlowsimError, FlowsimWarning
+
+if TYPE_CHECKING:
+    from flowsim.api.compare import compare
+    from flowsim.api.lifetable import life_tables
+    from flowsim.api.model import Model, load
+    from flowsim.api.result import Result
+
+__version__ = "0.1.0"
+__all__ = ["FlowsimError", "FlowsimWarning", "Model", "Result", "compare", "life_tables", "load"]
+
+# Imported on first use, so that `flowsim --help` does not wait for numpy.
+_HOMES = {"Model": "model", "load": "model", "Result": "result", "compare": "compare", "life_tables": "lifetable"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'flowsim' has no attribute {name!r}")
+    return getattr(import_module(f"flowsim.api.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

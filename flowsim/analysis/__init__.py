@@ -1,0 +1,1 @@
+"""Questions asked of a model, its runs or a life table."""

@@ -1,0 +1,1 @@
+"""From a document to a plan, and from a plan to sympy statements."""

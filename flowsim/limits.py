@@ -1,0 +1,47 @@
+"""Bounds on what a file may ask for, so that a stranger's model is refused quickly instead of hanging the machine."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+
+from flowsim.errors import FlowsimError, LimitError
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A bound that the environment variable `FLOWSIM_MAX_<name>` replaces."""
+
+    name: str
+    default: int
+    counts: str
+
+    @property
+    def variable(self) -> str:
+        return f"FLOWSIM_MAX_{self.name}"
+
+    @property
+    def value(self) -> int:
+        text = os.environ.get(self.variable)
+        try:
+            return self.default if text is None else int(float(text))
+        except (ValueError, OverflowError):
+            raise FlowsimError(f"{self.variable} must be a number, not {text!r}") from None
+
+    def check(self, amount: float) -> None:
+        if not amount <= self.value:
+            raise self.exceeded()
+
+    def exceeded(self, remedy: str = "") -> LimitError:
+        hint = f"{remedy} To raise the limit, set the environment variable {self.variable}.".strip()
+        return LimitError(f"over the limit of {self.value:,} {self.counts}", hint=hint)
+
+
+FILE_BYTES = Limit("FILE_BYTES", 50_000_000, "bytes in a file")
+NESTING = Limit("NESTING", 200, "levels of nesting")
+VECTOR_LENGTH = Limit("VECTOR_LENGTH", 2_000_000, "items in a vector")
+TEXT_LENGTH = Limit("TEXT_LENGTH", 10_000_000, "characters in a text")
+LOOP_TURNS = Limit("LOOP_TURNS", 2_000_000, "loop turns and function calls in one evaluation of an equation")
+RECURSION = Limit("RECURSION", 500, "nested function calls")
+STEPS = Limit("STEPS", 100_000_000, "time steps in a run")
+RESULT_VALUES = Limit("RESULT_VALUES", 125_000_000, "values held in memory by a run or a sweep")
