@@ -1,0 +1,1 @@
+"""Times flowsim and its peers on the same models: `python -m benchmarks --help`."""
