@@ -4,62 +4,78 @@ from typing import Literal
 
 from pydantic import Field
 
-from flowsim.model.base import Equation, Part
-from flowsim.model.elements import Action, Element, Folder
+from flowsim.model.base import Attributes, Equation, Part
+from flowsim.model.elements import Action, Element, Folder, Shape
 
 TimeUnits = Literal["SECONDS", "MINUTES", "HOURS", "DAYS", "WEEKS", "MONTHS", "YEARS"]
 
 
 class Simulation(Part):
-    algorithm: Literal["RK1", "RK4", "_DISCRETE"] = "RK4"
-    time_start: float = 0
-    time_length: float = 10
-    time_step: float = 1
-    time_units: TimeUnits = "YEARS"
-    save_every: float | None = Field(None, alias="_save_every")
+    """The method and the times of a run."""
+
+    algorithm: Literal["RK1", "RK4", "_DISCRETE"] = Field(
+        "RK4", description="Euler's method, fourth-order Runge-Kutta, or difference equations."
+    )
+    time_start: float = Field(0, description="The first time.")
+    time_length: float = Field(10, gt=0, description="How long the run lasts.")
+    time_step: float = Field(1, gt=0, description="The length of a step.")
+    time_units: TimeUnits = Field("YEARS", description="The units of these times.")
+    save_every: float | None = Field(None, alias="_save_every", gt=0, description="The time between saved rows.")
 
 
 class CustomUnit(Part):
     """One `name` is `factor` times `base`."""
 
-    name: str
-    base: str = ""
-    factor: float = 1
+    name: str = Field(description="The name of the new unit.")
+    base: str = Field("", description="The units it is defined by; empty for a unit that converts to no other.")
+    factor: float = Field(1, description="How many of `base` make one.")
 
 
 class EngineSettings(Part):
-    globals: str = ""
-    units: tuple[CustomUnit, ...] = ()
+    """What all equations share."""
+
+    globals: str = Field("", description="Variables and functions that every equation can use.")
+    units: tuple[CustomUnit, ...] = Field((), description="Units of the model's own.")
 
 
 class Visualization(Part):
-    type: Literal["TIME_SERIES", "TABLE", "_PHASE", "_BARS", "_PYRAMID", "_HEAT_MAP"] = "TIME_SERIES"
-    name: str = ""
-    elements: tuple[str, ...] = ()
-    times: tuple[float, ...] = Field((), alias="_times")
-    log: bool = Field(False, alias="_log")
-    class_label: str = Field("", alias="_class_label")
-    class_start: float = Field(1, alias="_class_start")
-    class_width: float = Field(1, alias="_class_width")
+    """A plot or table of results."""
+
+    type: Literal["TIME_SERIES", "TABLE", "_PHASE", "_BARS", "_PYRAMID", "_HEAT_MAP"] = Field(
+        "TIME_SERIES", description="The kind of picture."
+    )
+    name: str = Field("", description="Its title.")
+    elements: tuple[str, ...] = Field((), description="The names of the elements it shows.")
+    times: tuple[float, ...] = Field((), alias="_times", description="The times at which classes are shown.")
+    log: bool = Field(False, alias="_log", description="Use a logarithmic scale.")
+    class_label: str = Field("", alias="_class_label", description='What the items of a vector are, such as "Age".')
+    class_start: float = Field(1, alias="_class_start", description="Where the first class starts.")
+    class_width: float = Field(1, alias="_class_width", description="The width of a class.")
+    secondary: tuple[str, ...] = Field((), alias="_secondary", description="Those on Insight Maker's second axis.")
+    attributes: Attributes = Field(default_factory=dict, alias="_attributes")
 
 
 class Scenario(Part):
-    name: str
-    description: str = ""
-    values: dict[str, Equation] = Field(default_factory=dict)
+    """A named set of values to run the model with."""
+
+    name: str = Field(description="The name that --scenario takes.")
+    description: str = Field("", description="A note for the reader.")
+    values: dict[str, Equation] = Field(default_factory=dict, description="A new value or equation for each name.")
 
 
 class Document(Part):
     """Element names are unique, by `name_key`; a link's name does not count."""
 
-    engine: Literal["SIMULATION_PACKAGE"] = "SIMULATION_PACKAGE"
-    name: str = ""
-    description: str = ""
-    file_notes: str = ""
+    engine: Literal["SIMULATION_PACKAGE"] = Field("SIMULATION_PACKAGE", description="The language of the equations.")
+    name: str = Field("", description="The model's title.")
+    description: str = Field("", description="What the model is about.")
+    file_notes: str = Field("", description="Notes about the file, such as its source.")
     engine_settings: EngineSettings = EngineSettings()
     simulation: Simulation = Simulation()
-    elements: tuple[Element, ...] = ()
-    actions: tuple[Action, ...] = Field((), alias="_actions")
-    folders: tuple[Folder, ...] = Field((), alias="_folders")
-    visualizations: tuple[Visualization, ...] = ()
-    scenarios: tuple[Scenario, ...] = ()
+    elements: tuple[Element, ...] = Field((), description="A non-negative stock serves its flows in this order.")
+    actions: tuple[Action, ...] = Field((), alias="_actions", description="Equations run for their effect.")
+    folders: tuple[Folder, ...] = Field((), alias="_folders", description="Groups of elements.")
+    visualizations: tuple[Visualization, ...] = Field((), description="What --plot draws.")
+    scenarios: tuple[Scenario, ...] = Field((), description="Named sets of values.")
+    shapes: tuple[Shape, ...] = Field((), alias="_shapes", description="Text boxes, pictures, buttons and ghosts.")
+    attributes: Attributes = Field(default_factory=dict, alias="_attributes")

@@ -1,0 +1,1 @@
+"""ModelJSON: the open format that flowsim keeps its models in."""
