@@ -48,4 +48,9 @@ def judge(report: Report) -> None:
         else:
             outcome = [f"{rounded(value)}{unit}", "met" if TESTS[test](value, bound) else "**missed**"]
         rows.append([title, f"{test} {bound}{unit}", *outcome])
-    report.section("Targets", "A first run includes loading and compiling.", ["", "target", "measured", ""], rows)
+    report.section(
+        "Targets",
+        "A first run includes loading and compiling. Simlin is on one core.",
+        ["", "target", "measured", ""],
+        rows,
+    )

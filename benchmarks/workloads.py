@@ -27,9 +27,10 @@ WORKLOADS = {
     ),
     "ensemble": Workload(
         "The long model for 1,000 steps, 32,768 runs, one final value kept. flowsim and C use every core; "
-        "the others make one run after another on one core.",
+        "the others make one run after another on one core. Simlin is also timed with a thread for each core.",
         lambda folder: jobs.ensemble(food_chain(1_000, swept=True), 32_768, folder),
-        strides={"simlin": 32, "pysd": 2_048, "insightmaker": 2_048},
+        peers=("c", "simlin", "simlin_threads", "pysd", "insightmaker"),
+        strides={"simlin": 32, "simlin_threads": 32, "pysd": 2_048, "insightmaker": 2_048},
     ),
     "cohorts": Workload(
         "The bundled `size_structured_fish`: 1,000 classes, which are saved with three totals at each unit of time.",

@@ -53,7 +53,7 @@ def _output(*command: str) -> str:
 
 def _gcc() -> str:
     _output(*C_COMPILER, "-fsyntax-only", "-x", "c", "-")
-    return f"{_output('gcc', '-dumpfullversion')}, `{' '.join(C_COMPILER)}`"
+    return f"gcc {_output('gcc', '-dumpfullversion')}, `{' '.join(C_COMPILER)}`"
 
 
 def _insight_maker() -> str:
@@ -70,6 +70,7 @@ ENGINES = {
     "c": Engine("C", _worker("c"), _gcc),
     "numpy": Engine("NumPy", _worker("numpy"), lambda: _package("numpy")),
     "simlin": Engine("Simlin", _worker("simlin"), lambda: _package("pysimlin")),
+    "simlin_threads": Engine("Simlin on threads", _worker("simlin_threads"), lambda: _package("pysimlin")),
     "pysd": Engine("PySD", _worker("pysd"), lambda: _package("pysd")),
     "insightmaker": Engine("Insight Maker", ["node", str(NPM_FOLDER / "insightmaker.mjs")], _insight_maker),
 }

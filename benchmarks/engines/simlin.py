@@ -8,20 +8,24 @@ from benchmarks.jobs import SWEPT, Job, Run
 
 def load(job: Job) -> Run:
     simulation = simlin.load(job.file(".xmile")).simulate()
-    values = job.values().tolist()
+    values = job.values()
 
     def run() -> list[np.ndarray]:
         simulation.reset()
         simulation.run_to_end()
         return [simulation.get_series(name) for name in job.kept]
 
-    def final(value: float) -> float:
+    def sweep() -> list[np.ndarray]:
+        return [final_values(simulation, values, job.kept[0])]
+
+    return sweep if job.kind == "ensemble" else run
+
+
+def final_values(simulation: simlin.Sim, values: np.ndarray, kept: str) -> np.ndarray:
+    finals = []
+    for value in values.tolist():
         simulation.reset()
         simulation.set_value(SWEPT, value)
         simulation.run_to_end()
-        return simulation.get_value(job.kept[0])
-
-    def sweep() -> list[np.ndarray]:
-        return [np.array([final(value) for value in values])]
-
-    return sweep if job.kind == "ensemble" else run
+        finals.append(simulation.get_value(kept))
+    return np.array(finals)
