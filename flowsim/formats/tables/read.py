@@ -1,0 +1,160 @@
+"""Reading a file as named columns, or as series in time."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from flowsim.errors import FlowsimError, did_you_mean
+from flowsim.formats.json_text import parse_json
+from flowsim.formats.tables.columns import Cells, Columns
+from flowsim.formats.tables.grid import Grid, Row, split_text
+from flowsim.formats.tables.results import ResultsGrid, results_grid
+from flowsim.formats.tables.layout import Layout, Recogniser, find_layout, is_summary, refuse_overflow
+from flowsim.formats.tables.numbers import is_number
+from flowsim.formats.tables.xlsx import SAVE_AS, read_workbook
+from flowsim.formats.text import FilePath, decode, read_bytes
+from flowsim.model import name_key
+
+_TIME_HEADINGS = (  # the surest last
+    "(?:year|month|week|day|hour|minute|second|generation|step|jahr|année|año)s?",
+    "t|times|time ?step|zeit|temps|tiempo|tempo|tijd|время|时间|時間|시간",
+    "time",
+)
+_TIME_PATTERNS = [
+    re.compile(rf"(?:# ?)?(?:{words})(?: ?[(\[].*[)\]]|(?:[ _/]|, | in )[a-z]*s)?") for words in _TIME_HEADINGS
+]
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """What to assume where a file is ambiguous. None leaves it to the file."""
+
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise FlowsimError(f'--decimal must be "." or ",", not "{self.decimal}"')
+
+
+AUTOMATIC = TableOptions()
+
+
+def read_columns(path: FilePath, options: TableOptions = AUTOMATIC) -> Columns:
+    """The columns of a table with headings: floats with NaN in the gaps, or text."""
+    grid, layout, header = _read_one(path, options, None)
+    rows = list(layout.body)
+    if any(is_number(cell) for row in rows[:100] for cell in row.cells):
+        while rows and (is_summary(rows[-1]) or not any(map(is_number, rows[-1].cells))):
+            rows.pop()
+    cells = _cells(grid, header, rows, options)
+    return Columns(cells, _named(cells, header))
+
+
+def read_time_series(
+    path: FilePath, options: TableOptions = AUTOMATIC, time_column: str | None = None
+) -> tuple[np.ndarray, Columns]:
+    """The times, in rising order, and the other columns. A time may occur more than once."""
+
+    def recognise(heading: str) -> int:
+        key = name_key(heading)
+        if time_column is not None:
+            return key == name_key(time_column)
+        ranks = [rank for rank, pattern in enumerate(_TIME_PATTERNS, 1) if pattern.fullmatch(key)]
+        return max(ranks, default=0) + (key == "time")
+
+    grid, layout, header = _read_one(path, options, recognise)
+    headings = list(map(str, header.cells))
+    column = max(range(len(headings)), key=lambda index: recognise(headings[index]))
+    if not recognise(headings[column]):
+        listed = ", ".join(f'"{heading[:40]}"' for heading in headings[:8] if heading)
+        hint = did_you_mean(time_column, headings) if time_column else 'Head it "Time", or name it with --time-column.'
+        raise FlowsimError(f"there is no time column among {listed}", file=grid.file, hint=hint)
+    rows = list(layout.body)
+    while rows and not is_number(rows[-1].cell(column)) and _is_note(rows[-1], rows[0]):
+        rows.pop()
+    cells = _cells(grid, header, rows, options)
+    time = cells.read(column)
+    if np.isnan(time).any():
+        raise cells.error(int(np.isnan(time).argmax()), column, "this row has no time", "Give it one, or remove it.")
+    order = np.argsort(time, kind="stable")
+    cells = Cells(grid, header, [rows[index] for index in order], options.decimal)
+    return time[order], Columns(cells, [other for other in _named(cells, header) if other != column])
+
+
+def read_grids(path: FilePath, options: TableOptions = AUTOMATIC) -> list[Grid]:
+    """The raw cells of a file: one grid, or one for each sheet that has anything on it."""
+    file = str(path)
+    try:
+        data = read_bytes(path)
+        if data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise FlowsimError("this is an old .xls workbook, or one with a password", hint=SAVE_AS)
+        if data.startswith(b"PK\x03\x04"):
+            grids = read_workbook(data, file, options.sheet)
+        elif options.sheet is not None:
+            raise FlowsimError("--sheet applies to xlsx workbooks, and this is not one")
+        else:
+            grids = [_text_grid(decode(data, file, options.encoding), file, options)]
+        if not any(grid.rows for grid in grids):
+            raise FlowsimError("the file is empty")
+    except FlowsimError as error:
+        raise error.locate(file=file) from None
+    return [grid for grid in grids if grid.rows]
+
+
+def _text_grid(text: str, file: str, options: TableOptions) -> Grid:
+    if re.match(r'\s*(?:\{\s*["}]|\[\s*[{\[])', text):
+        return results_grid(parse_json(text), file)
+    if re.match(r"\s*<(?:[?!]|html|table|insightmakermodel|mxgraphmodel)", text, re.IGNORECASE):
+        raise FlowsimError("this is XML or a web page, not a table", hint="Give a CSV, TSV or xlsx file.")
+    return split_text(text, file, options.delimiter)
+
+
+def _read_one(path: FilePath, options: TableOptions, recognise: Recogniser | None) -> tuple[Grid, Layout, Row]:
+    grids = read_grids(path, options)
+    if isinstance(grid := grids[0], ResultsGrid):
+        return grid, Layout([], grid.rows[0], grid.rows[1:]), grid.rows[0]
+    found = [(grid, find_layout(grid, recognise)) for grid in grids]
+
+    def merit(layout: Layout) -> tuple[bool, bool]:
+        headings = layout.header.cells if layout.header else []
+        numbers = any(is_number(cell) for row in layout.body[:20] for cell in row.cells)
+        return numbers, any(recognise is None or recognise(str(heading)) for heading in headings)
+
+    best = max(merit(layout) for _, layout in found)
+    (grid, layout), *rivals = [(grid, layout) for grid, layout in found if merit(layout) == best]
+    if rivals:
+        listed = ", ".join(f'"{one.sheet}"' for one in [grid, *(rival for rival, _ in rivals)])
+        raise FlowsimError(f"the table could be on any of {listed}", file=grid.file, hint="Choose one with --sheet.")
+    if layout.header is None:
+        raise FlowsimError("the table has no headings", file=grid.file, hint="Add a first row that names the columns.")
+    return grid, layout, layout.header
+
+
+def _is_note(row: Row, first: Row) -> bool:
+    """A row with about as many numbers as the first is data, whatever is wrong with its time."""
+    return is_summary(row) or 2 * sum(map(is_number, row.cells)) < max(1, sum(map(is_number, first.cells)))
+
+
+def _cells(grid: Grid, header: Row, rows: list[Row], options: TableOptions) -> Cells:
+    if not rows:
+        hint = "If it has, name the character between its cells with --delimiter."
+        raise FlowsimError("the table has no rows of data", file=grid.file, hint=hint if grid.sheet is None else None)
+    refuse_overflow(grid, header, rows)
+    return Cells(grid, header, rows, options.decimal)
+
+
+def _named(cells: Cells, header: Row) -> list[int]:
+    """The columns with a heading, and those without one that hold numbers other than a count of the rows."""
+
+    def holds_data(column: int) -> bool:
+        values = [str(cell).removesuffix(".0") for cell in cells.column(column)]
+        counts = [[str(row + start) for row in range(len(values))] for start in (0, 1)]
+        return any(map(is_number, values)) and values not in counts
+
+    return [column for column, heading in enumerate(header.cells) if heading != "" or holds_data(column)]
