@@ -14,7 +14,7 @@ _Json = dict[str, Any]
 _VALUED = ("stock", "flow", "variable", "converter", "state")
 _SETTABLE = ("stock", "flow", "variable", "state", "transition")
 _GROUPED = (*_VALUED, "transition", "action", "folder")
-_ENDS = {"flow": ("stock",), "transition": ("state",), "link": _GROUPED}
+_ENDS = {"flow": ("stock",), "transition": ("state",), "link": (*_VALUED, "transition")}
 _MOST_SUGGESTIONS = 20  # each one reads every name
 
 

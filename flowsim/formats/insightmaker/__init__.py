@@ -1,0 +1,1 @@
+"""The XML files that Insight Maker saves."""
