@@ -33,6 +33,13 @@ class Cells:
 
     def __init__(self, grid: Grid, header: Row | None, rows: Sequence[Row], decimal: str | None) -> None:
         self.grid, self.header, self.rows, self._decimal = grid, header, rows, decimal
+        self._evidence = rows
+
+    def of_rows(self, rows: Sequence[Row]) -> Cells:
+        """Some of the rows, in any order. The others still count as evidence of the decimal mark."""
+        part = Cells(self.grid, self.header, rows, self._decimal)
+        part._evidence = self._evidence
+        return part
 
     def heading(self, column: int) -> str:
         return cell_text(self.header.cell(column)) if self.header else ""
@@ -74,11 +81,11 @@ class Cells:
 
     @cached_property
     def _has_commas(self) -> bool:
-        return any("," in "".join(map(str, row.cells)) for row in self.rows)
+        return any("," in "".join(map(str, row.cells)) for row in self._evidence)
 
     @cached_property
     def _marks(self) -> set[str]:
-        return decimal_marks(cell for row in self.rows for cell in row.cells)
+        return decimal_marks(cell for row in self._evidence for cell in row.cells)
 
     def _value(self, cell: Cell, row: int, column: int, marks: set[str], keep_text: bool) -> Cell:
         if isinstance(cell, UnsavedFormula):

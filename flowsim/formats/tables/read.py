@@ -11,9 +11,9 @@ from flowsim.errors import FlowsimError, did_you_mean
 from flowsim.formats.json_text import parse_json
 from flowsim.formats.tables.columns import Cells, Columns
 from flowsim.formats.tables.grid import Grid, Row, split_text
-from flowsim.formats.tables.results import ResultsGrid, results_grid
 from flowsim.formats.tables.layout import Layout, Recogniser, find_layout, is_summary, refuse_overflow
 from flowsim.formats.tables.numbers import is_number
+from flowsim.formats.tables.results import ResultsGrid, results_grid
 from flowsim.formats.tables.xlsx import SAVE_AS, read_workbook
 from flowsim.formats.text import FilePath, decode, read_bytes
 from flowsim.model import name_key
@@ -83,7 +83,7 @@ def read_time_series(
     if np.isnan(time).any():
         raise cells.error(int(np.isnan(time).argmax()), column, "this row has no time", "Give it one, or remove it.")
     order = np.argsort(time, kind="stable")
-    cells = Cells(grid, header, [rows[index] for index in order], options.decimal)
+    cells = cells.of_rows([rows[index] for index in order])
     return time[order], Columns(cells, [other for other in _named(cells, header) if other != column])
 
 

@@ -1,0 +1,117 @@
+"""Choosing the columns of each life table under a row of headings."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from flowsim.analysis.lifetable.headings import SURVIVAL_ROLES, Meaning, meaning
+from flowsim.errors import FlowsimError, did_you_mean
+from flowsim.formats.tables.columns import Cells
+from flowsim.formats.tables.grid import column_letters
+from flowsim.formats.tables.numbers import is_number
+from flowsim.model import name_key
+
+SURVIVAL_FLAGS = "--survivors (counts), --survivorship (share of the cohort) or --survival (from one age to the next)"
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The columns of one table."""
+
+    age: int
+    living: int
+    role: str  # what `living` holds: one of SURVIVAL_ROLES
+    fecundity: int | None
+    qualifier: str
+
+
+def choose_columns(cells: Cells, named: dict[str, str]) -> list[Choice]:
+    """A choice for each table, from left to right. `named` has the columns that the user gave a role."""
+    width = len((cells.header or cells.rows[0]).cells)
+    filled = {column: sum(map(is_number, cells.column(column))) for column in range(width)}
+    meanings = {column: found for column in filled if filled[column] and (found := meaning(cells.heading(column)))}
+    overruled = {*named, *(SURVIVAL_ROLES if named.keys() & set(SURVIVAL_ROLES) else ())}
+    meanings = {column: found for column, found in meanings.items() if found.role not in overruled}
+    for role, name in named.items():
+        meanings |= dict.fromkeys(_find(cells, width, name), Meaning(role, True))
+
+    def having(role: str) -> list[int]:
+        columns = sorted(column for column, found in meanings.items() if found.role == role)
+        return [column for column in columns if meanings[column].sure] or columns
+
+    ages, births = having("age"), having("fecundity")
+    if not ages:
+        raise _missing(cells, width, "ages", "--age")
+    kinds = [columns for columns in map(having, SURVIVAL_ROLES) if columns]
+    if not kinds:
+        raise _missing(cells, width, "survivors", SURVIVAL_FLAGS)
+
+    def fullness(columns: list[int]) -> int:
+        """Rates have one value fewer than counts. Values that only pad a dead cohort with zeros earn nothing."""
+        is_rate = meanings[columns[0]].role in ("survival", "mortality")
+        return sum(filled[column] + is_rate - _trailing_zeros(cells, column) for column in columns)
+
+    mixed = sorted(column for columns in kinds for column in columns)
+    fitting = [columns for columns in kinds if len(columns) == len(births) or not births]
+    if not fitting and len(mixed) != len(births):
+        if len(births) > len(kinds[0]):
+            raise _ambiguous(cells, births, "fecundity", "--fecundity")
+        raise _ambiguous(cells, mixed, "survivors", SURVIVAL_FLAGS)
+    most = max(map(fullness, fitting), default=0)
+    living = next((one for one in fitting if _ends_dead(cells, one) or fullness(one) == most), mixed)
+    if len(ages) not in (1, len(living)):
+        raise _ambiguous(cells, ages, "ages", "--age")
+    by_qualifier = {meanings[column].qualifier: column for column in births}
+    qualifiers = [meanings[column].qualifier for column in living]
+    if sorted(by_qualifier) == sorted(qualifiers):
+        births = [by_qualifier[qualifier] for qualifier in qualifiers]
+    return [
+        Choice(ages[index % len(ages)], column, meanings[column].role, births[index] if births else None, qualifier)
+        for index, (column, qualifier) in enumerate(zip(living, qualifiers, strict=True))
+    ]
+
+
+def describe(cells: Cells, column: int) -> str:
+    heading = cells.heading(column)
+    return f'"{heading}" (column {column_letters(column)})' if heading else f"column {column_letters(column)}"
+
+
+def _trailing_zeros(cells: Cells, column: int) -> int:
+    numbers = [str(cell) for cell in cells.column(column) if is_number(cell)]
+    return next((count for count, cell in enumerate(reversed(numbers)) if cell.strip("0.,")), 0)
+
+
+def _ends_dead(cells: Cells, columns: list[int]) -> bool:
+    """Whether each column runs without a gap down to 0."""
+
+    def complete(column: int) -> bool:
+        numeric = [is_number(cell) for cell in cells.column(column)]
+        run = numeric[numeric.index(True) :][: sum(numeric)] if any(numeric) else [False]
+        return all(run) and _trailing_zeros(cells, column) > 0
+
+    return all(map(complete, columns))
+
+
+def _find(cells: Cells, width: int, name: str) -> list[int]:
+    """The columns with that heading, or else that letter or number."""
+    key, headings = name_key(name), [cells.heading(column) for column in range(width)]
+    found = [column for column, heading in enumerate(headings) if heading == name.strip()]
+    found = found or [column for column, heading in enumerate(headings) if name_key(heading) == key]
+    found = found or [column for column in range(width) if key in (str(column + 1), column_letters(column).lower())]
+    if not found:
+        raise FlowsimError(f'there is no column "{name}"', hint=did_you_mean(name, headings) or _listing(cells, width))
+    return found
+
+
+def _listing(cells: Cells, width: int) -> str:
+    return f"The columns are {', '.join(describe(cells, column) for column in range(min(width, 12)))}."
+
+
+def _missing(cells: Cells, width: int, what: str, flags: str) -> FlowsimError:
+    hint = f"{_listing(cells, width)}\nName it with {flags}."
+    return FlowsimError(f"found no column of {what} with numbers in it", hint=hint)
+
+
+def _ambiguous(cells: Cells, columns: list[int], what: str, flags: str) -> FlowsimError:
+    listed = " or ".join(describe(cells, column) for column in columns[:12])
+    return FlowsimError(f"the {what} could be in {listed}", hint=f"Choose by heading or letter with {flags}.")

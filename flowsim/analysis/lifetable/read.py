@@ -1,0 +1,112 @@
+"""Finding every life table or projection matrix in a file."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from pathlib import Path
+
+from flowsim.analysis.lifetable.cohort import Cohort
+from flowsim.analysis.lifetable.columns import SURVIVAL_FLAGS, Choice, choose_columns
+from flowsim.analysis.lifetable.headings import SURVIVAL_ROLES, meaning
+from flowsim.analysis.lifetable.matrix import Projection
+from flowsim.analysis.lifetable.schedule import read_schedule
+from flowsim.errors import FlowsimError
+from flowsim.formats.tables.columns import Cells, cell_text
+from flowsim.formats.tables.grid import Grid, Row
+from flowsim.formats.tables.layout import find_layout, refuse_overflow
+from flowsim.formats.tables.matrix import read_matrix
+from flowsim.formats.tables.numbers import is_number, is_text
+from flowsim.formats.tables.read import TableOptions, read_grids
+from flowsim.formats.text import FilePath
+
+
+def read_life_tables(
+    path: FilePath, options: TableOptions, named: dict[str, str], as_matrix: bool = False
+) -> list[Cohort | Projection]:
+    """`named` has the columns that the user gave a role. Sheets that hold no table are passed over."""
+    if len(named.keys() & set(SURVIVAL_ROLES)) > 1:
+        raise FlowsimError(f"give only one of {SURVIVAL_FLAGS}")
+    try:
+        grids = read_grids(path, options)
+        headed = [] if as_matrix else [grid for grid in grids if _header_positions(grid)]
+        grids = headed or [grid for grid in grids if any(map(_has_numbers, grid.rows))] or grids[:1]
+        names = [grid.sheet if len(grids) > 1 and grid.sheet else Path(path).stem for grid in grids]
+        found: list[Cohort | Projection] = []
+        for name, grid in zip(names, grids, strict=True):
+            if as_matrix or not (headed or named or _mentions_roles(grid)):
+                matrix = read_matrix(grid, options.decimal, certain=as_matrix)
+                if matrix is not None:
+                    found.append(Projection(name, *matrix))
+                    continue
+            found += _cohorts(grid, name, options, named, several_sheets=len(grids) > 1)
+    except FlowsimError as error:
+        raise error.locate(file=str(path)) from None
+    return found
+
+
+def _roles(row: Row) -> set[str]:
+    return {found.role for cell in row.cells if isinstance(cell, str) and cell and (found := meaning(cell))}
+
+
+def _has_numbers(row: Row) -> bool:
+    return any(map(is_number, row.cells))
+
+
+def _mentions_roles(grid: Grid) -> bool:
+    return any(len(_roles(row) - {"age"}) > 1 for row in grid.rows[:10])
+
+
+def _header_positions(grid: Grid) -> list[int]:
+    """The rows that head ages and survivors, with numbers beneath. There are several when tables are stacked."""
+
+    def is_header(row: Row) -> bool:
+        roles = _roles(row)
+        return "age" in roles and not roles.isdisjoint(SURVIVAL_ROLES)
+
+    candidates = [index for index, row in enumerate(grid.rows) if is_header(row)]
+    return [
+        start
+        for start, end in pairwise([*candidates, len(grid.rows)])
+        if sum(map(_has_numbers, grid.rows[start + 1 : end])) > 1
+    ]
+
+
+def _cohorts(grid: Grid, name: str, options: TableOptions, named: dict[str, str], several_sheets: bool) -> list[Cohort]:
+    starts = _header_positions(grid)
+    if not starts:
+        layout = find_layout(grid, lambda text: meaning(text) is not None)
+        starts = [len(layout.above) if layout.header else -1]
+    cohorts: list[Cohort] = []
+    for start, end in pairwise([*starts, len(grid.rows)]):
+        header, body = grid.rows[start] if start >= 0 else None, grid.rows[start + 1 : end]
+        if not any(map(_has_numbers, body)):
+            raise FlowsimError("found no rows of numbers", hint="A life table needs columns of ages and survivors.")
+        cells = Cells(grid, header, body, options.decimal)
+        if header:
+            refuse_overflow(grid, header, [row for row in body if sum(map(is_number, row.cells[:3])) > 1])
+        choices = choose_columns(cells, named)
+        above = grid.rows[start - 1] if start > 0 and not _has_data(grid.rows[start - 1], choices) else None
+        for label, choice in zip(_labels(above, choices), choices, strict=True):
+            label = label or f"table {len(cohorts) + 1}"
+            title = name if len(starts) == len(choices) == 1 else f"{name}: {label}" if several_sheets else label
+            cohorts.append(Cohort(read_schedule(title, cells, choice)))
+    return cohorts
+
+
+def _has_data(row: Row, choices: list[Choice]) -> bool:
+    return is_number(row.cell(choices[0].age)) and is_number(row.cell(choices[0].living))
+
+
+def _labels(above: Row | None, choices: list[Choice]) -> list[str]:
+    """A name for each table: from the row above the headings, or from the headings themselves."""
+    cells = above.cells if above else []
+    labels = list(dict.fromkeys(cell_text(cell) for cell in cells if is_text(cell) or is_number(cell)))
+    if len(labels) == len(choices):
+        return labels
+    own = [
+        cell_text(above.cell(one.living) or above.cell(one.fecundity or one.age)) if above else "" for one in choices
+    ]
+    for names in (own, [choice.qualifier for choice in choices]):
+        if len(set(names) - {""}) == len(choices):
+            return names
+    return [""] * len(choices)
