@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from flowsim.model.elements import Point
+from flowsim.model.base import Point
 
 _CELL = 200
 _MOST_CELLS = 400

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from flowsim.model.document import Document
-from flowsim.model.elements import Converter, Link
+from flowsim.model.elements import Action, Converter, Element, Flow, Link
 from flowsim.model.names import name_key
+from flowsim.model.references import equations_of, readers, references
 
 _SIGNS = {"POSITIVE": 1, "NEGATIVE": -1, "NEUTRAL": 0}
 
@@ -21,22 +22,28 @@ class Influence(NamedTuple):
 
 def influences(document: Document) -> list[Influence]:
     """The file's links and those that its equations imply, each once, under the elements' own spellings."""
-    named = [part for part in (*document.elements, *document.actions) if not isinstance(part, Link)]
-    names = {name_key(part.name): part.name for part in named}
+    names = {name_key(reader.name): reader.name for reader in readers(document)}
     found: dict[tuple[str, str], Influence] = {}
-    for part in named:
-        for field, equation in part.behavior:
-            if isinstance(part, Converter):
-                used = [equation] if field == "input_element" and equation and part.behavior.input == "ELEMENT" else []
-            else:
-                used = re.findall(r"\[([^\[\]]+)\]", equation) if isinstance(equation, str) else []
-            for source in filter(None, (names.get(name_key(name)) for name in used)):
-                if field != "initial_value" or (source, part.name) not in found:
-                    found[source, part.name] = Influence(source, part.name, initial=field == "initial_value")
+    for reader in readers(document):
+        for mention, initial in _mentions(reader, names):
+            if (source := names.get(name_key(mention))) and not (initial and (source, reader.name) in found):
+                found[source, reader.name] = Influence(source, reader.name, initial=initial)
     for link in document.elements:
         if isinstance(link, Link):
-            source, target = (names.get(name_key(end or ""), "") for end in (link.source, link.target))
+            ends = link.source or link.display.from_shape, link.target or link.display.to_shape
+            source, target = (names.get(name_key(end or "")) for end in ends)
             if source and target:
                 known = found.get((source, target), Influence(source, target))
                 found[source, target] = known._replace(polarity=_SIGNS[link.behavior.polarity] or known.polarity)
     return list(found.values())
+
+
+def _mentions(reader: Element | Action, names: dict[str, str]) -> Iterator[tuple[str, bool]]:
+    """Each name that it reads, and whether only at the start."""
+    if isinstance(reader, Converter) and reader.behavior.input == "ELEMENT":
+        yield reader.behavior.input_element or "", False
+    own_ends = {"alpha": reader.source, "omega": reader.target} if isinstance(reader, Flow) else {}
+    for field, equation in equations_of(reader).items():
+        for mention in references(equation):
+            key = name_key(mention)
+            yield mention if key in names else own_ends.get(key) or "", field == "initial_value"

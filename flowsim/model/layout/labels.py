@@ -5,7 +5,7 @@ import re
 import textwrap
 import unicodedata
 
-from flowsim.model.elements import Point
+from flowsim.model.base import Point
 
 LINE_HEIGHT = 15
 _LETTER_WIDTH = 7.2

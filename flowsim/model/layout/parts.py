@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections import Counter
 
+from flowsim.model.base import Point
 from flowsim.model.document import Document
-from flowsim.model.elements import Display, Flow, Link, Named, Point, State, Stock, Transition
+from flowsim.model.elements import Display, Flow, Link, Named, State, Stock, Transition
 from flowsim.model.layout.geometry import Box
 from flowsim.model.layout.labels import label_size
 from flowsim.model.names import name_key
+from flowsim.model.references import readers
 
 _LARGEST = 1e9  # past this, a coordinate is a mistake
 
@@ -18,16 +20,30 @@ class Parts:
     """Everything by its name. A flow here is a flow or a transition, and a stock is a stock or a state."""
 
     def __init__(self, document: Document) -> None:
-        parts = [*document.elements, *document.actions]
-        self.flows = {part.name: part for part in parts if isinstance(part, Flow | Transition)}
-        self.nodes: dict[str, Named] = {p.name: p for p in parts if not isinstance(p, Flow | Transition | Link)}
-        stocks = {name_key(name): name for name, node in self.nodes.items() if isinstance(node, Stock | State)}
-        self.stocks = dict.fromkeys(stocks.values())
+        parts = {part.name: part for part in readers(document)}
+        self.flows = {name: part for name, part in parts.items() if isinstance(part, Flow | Transition)}
+        self.nodes: dict[str, Named] = {name: part for name, part in parts.items() if name not in self.flows}
+        self.ghosts: dict[str, str] = {}  # the element that each stands for
+        taken = {*parts, *(folder.name for folder in document.folders)}
+        for shape in document.shapes:
+            if shape.of and shape.of in parts and shape.name not in taken and usable(shape.display.coordinates):
+                self.nodes[shape.name], self.ghosts[shape.name] = shape, shape.of
+        self.stocks = {name: None for name in self.nodes if isinstance(parts[self.element(name)], Stock | State)}
+        stocks = {name_key(name): name for name in self.stocks}
+
+        def end(stock: str | None, shape: str | None) -> str | None:
+            stock = stocks.get(name_key(stock or ""))
+            return shape if stock and shape and self.ghosts.get(shape) == stock else stock
+
         self.ends = {
-            name: (stocks.get(name_key(flow.source or "")), stocks.get(name_key(flow.target or "")))
+            name: (end(flow.source, flow.display.from_shape), end(flow.target, flow.display.to_shape))
             for name, flow in self.flows.items()
         }
         self._between = Counter(frozenset(ends) for ends in self.ends.values() if all(ends))
+
+    def element(self, name: str) -> str:
+        """The name to show: for a ghost, that of its element."""
+        return self.ghosts.get(name, name)
 
     def has_twin(self, flow: str) -> bool:
         """Whether another flow joins the same two stocks."""
@@ -37,7 +53,7 @@ class Parts:
         """The size that the file gives a node, or else one that holds its name."""
         if (size := usable(self.nodes[name].display.size)) and min(size) > 0:
             return size
-        width, height = label_size(name)
+        width, height = label_size(self.element(name))
         least = (100, 50) if name in self.stocks else (50, 30)
         return max(least[0], math.ceil((width + 24) / 10) * 10), max(least[1], math.ceil((height + 14) / 10) * 10)
 
@@ -60,7 +76,8 @@ def usable(point: Point | None) -> Point | None:
 
 def without_positions(document: Document) -> Document:
     blank = dict.fromkeys(("coordinates", "size", "from_coordinates", "to_coordinates"))
-    return with_displays(document, {p.name: blank for p in (*document.elements, *document.actions, *document.folders)})
+    changes = {part.name: blank for part in (*readers(document), *document.folders)}
+    return with_displays(document, changes).model_copy(update={"shapes": ()})
 
 
 def with_displays(document: Document, changes: dict[str, dict[str, Point | None]]) -> Document:
@@ -78,10 +95,14 @@ def folder_members(document: Document) -> dict[str, list[str]]:
     """What each folder holds directly, inner folders first. A part counts only in the first folder that names it."""
     parts = [*document.folders, *document.elements, *document.actions]
     unclaimed = {name_key(part.name): part.name for part in parts if not isinstance(part, Link)}
+    taken = set(unclaimed)
     members = {
         folder.name: [unclaimed.pop(key) for key in map(name_key, folder.elements) if key in unclaimed]
         for folder in document.folders
     }
+    for shape in document.shapes:
+        if shape.of and shape.folder in members and name_key(shape.name) not in taken:
+            members[shape.folder].append(shape.name)
     order = [name for name in members if name_key(name) in unclaimed]
     seen = set(order)
     for folder in order:

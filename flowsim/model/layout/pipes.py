@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
-from flowsim.model.elements import Point
+from flowsim.model.base import Point
 from flowsim.model.layout.geometry import Box, Space, spiral
 
 CLOUD = (40, 26)

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from statistics import median
 
+from flowsim.model.base import Point
 from flowsim.model.document import Document
-from flowsim.model.elements import Point
 from flowsim.model.layout.bodies import Body, connected, make_bodies, neighbours_of, outwards
 from flowsim.model.layout.crossings import untangle
 from flowsim.model.layout.geometry import Box, Shelf, Space

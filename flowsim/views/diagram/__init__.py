@@ -1,14 +1,12 @@
-"""Stock-and-flow diagrams."""
-
-from typing import Any
+"""Stock-and-flow diagrams: `compose` works out a scene, and `paint` draws it."""
 
 from matplotlib.figure import Figure
 
 from flowsim.model import Document
-from flowsim.views.diagram.compose import Polarities, compose
-from flowsim.views.diagram.paint import paint
+from flowsim.views.diagram.composition import Polarities, compose
+from flowsim.views.diagram.painting import paint
 
-__all__ = ["diagram_geometry", "draw_diagram"]
+__all__ = ["compose", "draw_diagram", "paint"]
 
 
 def draw_diagram(document: Document, polarities: Polarities | None = None, *, auto_layout: bool = False) -> Figure:
@@ -17,10 +15,3 @@ def draw_diagram(document: Document, polarities: Polarities | None = None, *, au
     `polarities[source, target]`, +1 or -1, signs the links that the file leaves neutral.
     """
     return paint(compose(document, polarities, auto_layout=auto_layout))
-
-
-def diagram_geometry(
-    document: Document, polarities: Polarities | None = None, *, auto_layout: bool = False
-) -> dict[str, Any]:
-    """Where `draw_diagram` puts everything, as JSON data."""
-    return compose(document, polarities, auto_layout=auto_layout).as_json()

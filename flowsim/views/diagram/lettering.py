@@ -5,7 +5,7 @@ from functools import lru_cache
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from flowsim.model.elements import Point
+from flowsim.model.base import Point
 from flowsim.model.layout.labels import LINE_HEIGHT, label_lines
 from flowsim.views.figures import font_families, plain, quiet_fonts
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from flowsim.model.elements import Point
+from flowsim.model.base import Point
 from flowsim.model.layout.geometry import Box
 from flowsim.model.layout.pipes import Pipe
 
@@ -16,6 +16,7 @@ class Node:
     name: str
     kind: str  # stock, conveyor, map (a stock with `_next`), state, variable, converter or action
     box: Box
+    is_ghost: bool
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,11 @@ class Channel:
     pipe: Pipe
     clouds: list[Box]
     label: Box
+
+    @property
+    def label_gap(self) -> float:
+        a, b = self.pipe.valve, self.label
+        return max(abs(a.x - b.x) - (a.width + b.width) / 2, abs(a.y - b.y) - (a.height + b.height) / 2)
 
 
 @dataclass(frozen=True)
@@ -68,7 +74,7 @@ class Scene:
     def as_json(self) -> dict[str, Any]:
         return {
             "bounds": _box(self.extent),
-            "nodes": [{"name": node.name, "kind": node.kind, "box": _box(node.box)} for node in self.nodes],
+            "nodes": [{"name": n.name, "kind": n.kind, "ghost": n.is_ghost, "box": _box(n.box)} for n in self.nodes],
             "flows": [
                 {
                     "name": channel.name,

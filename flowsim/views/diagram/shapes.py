@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.path import Path
 
-from flowsim.model.elements import Point
+from flowsim.model.base import Point
 from flowsim.model.layout.geometry import Box
 
 

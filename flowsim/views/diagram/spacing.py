@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Mapping
 
-from flowsim.model.elements import Action, Converter, Named, Point, State, Stock
+from flowsim.model.elements import Action, Converter, State, Stock
 from flowsim.model.layout.geometry import Box, Space
 from flowsim.model.layout.parts import Parts
 from flowsim.model.layout.pipes import CLOUD
@@ -19,11 +19,13 @@ _ZOOMS = (1.0, 1.15, 1.3, 1.5)
 End = tuple[str, int]  # a flow, and 0 for where it comes from or 1 for where it goes
 
 
-def kind_of(node: Named) -> str:
+def kind_of(parts: Parts, name: str) -> str:
+    node = parts.nodes.get(parts.element(name))
     if isinstance(node, Stock):
         behavior = node.behavior
         return "conveyor" if behavior.delay is not None else "stock" if behavior.next_value is None else "map"
-    return {State: "state", Converter: "converter", Action: "action"}.get(type(node), "variable")
+    kinds: dict[type, str] = {State: "state", Converter: "converter", Action: "action"}
+    return kinds.get(type(node), "variable")
 
 
 def spaced(parts: Parts) -> tuple[dict[str, Box], dict[End, Box], Space]:
@@ -51,8 +53,8 @@ def spaced(parts: Parts) -> tuple[dict[str, Box], dict[End, Box], Space]:
 
 
 def _fitted(parts: Parts, name: str, box: Box) -> Box:
-    kind = kind_of(parts.nodes[name])
-    width, height = lettering_size(name, bold=name in parts.stocks)
+    kind = kind_of(parts, name)
+    width, height = lettering_size(parts.element(name), bold=name in parts.stocks)
     if name not in parts.stocks:
         return Box(box.x, box.y, max(28, width + (26 if kind == "converter" else 16)), height + 10)
     height += 24 if kind == "conveyor" else 16

@@ -35,13 +35,16 @@ def plot_run(
     heights = [max(picture.height for _, picture in row) + _TITLE_HEIGHT for row in rows]
     width = max(sum(picture.width for _, picture in row) for row in rows)
     figure = new_figure(0, size=(width, sum(heights) + _TITLE_HEIGHT), title=document.name)
+    figure.set_layout_engine("constrained", h_pad=0.07, w_pad=0.08)
     grid = figure.add_gridspec(len(rows), 2, height_ratios=heights)
     for index, row in enumerate(rows):
         for place, (title, picture) in enumerate(row):
             area = figure.add_subfigure(grid[index, place] if len(row) > 1 else grid[index, :], facecolor="none")
             picture.draw(area)
             if title.strip().lower() not in (*_UNNAMED, document.name.lower()):
-                area.suptitle(plain(title, width=int(picture.width * 9), lines=2), fontsize=11.5, color=INK)
+                area.suptitle(
+                    plain(title, width=int(picture.width * 9), lines=2), fontsize=11, weight="bold", color=INK
+                )
     return figure
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,8 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from flowsim.model.elements import Point
-from flowsim.model.layout.geometry import Box
+from flowsim.model.base import Point
 from flowsim.views.diagram import shapes
 from flowsim.views.diagram.lettering import FONT_PIXELS, lettering, line_width
 from flowsim.views.diagram.scene import Arrow, Channel, Frame, Node, Scene
@@ -21,7 +19,7 @@ from flowsim.views.figures import FONT, GREY, INK, PALETTE, new_figure, plain
 
 _POINTS_PER_PIXEL = 0.75
 _MARGIN, _TITLE_HEIGHT, _TITLE_SCALE = 22, 34, 1.35
-_PIPE = "#35506B"
+_PIPE, _FADED = "#35506B", "#5F6B76"
 _LINK_COLOURS = {0: "#7C848C", 1: PALETTE[0], -1: PALETTE[1]}
 _STOCK = ("#DCEAF7", _PIPE, 1.8)
 _NODE_STYLES = {  # fill, outline, its width
@@ -63,25 +61,24 @@ def paint(scene: Scene) -> Figure:
 
 def _frame(axes: Axes, frame: Frame) -> None:
     _draw(axes, shapes.rounded(frame.box, 8), _FRAMES, "#35506B0A", "#B4BDC6", 1)
-    _write(axes, frame.label.centre, lettering(frame.name), color="#66727E", weight="bold")
+    _write(axes, frame.label.centre, lettering(frame.name), color=_FADED, weight="bold")
 
 
 def _node(axes: Axes, node: Node) -> None:
     box, (fill, edge, width) = node.box, _NODE_STYLES[node.kind]
     radius = {"variable": 12, "state": 12, "action": 3}.get(node.kind, 0)
-    _draw(
-        axes,
-        shapes.hexagon(box) if node.kind == "converter" else shapes.rounded(box, radius),
-        _SHAPES,
-        fill,
-        edge,
-        width,
-    )
+    outline = shapes.hexagon(box) if node.kind == "converter" else shapes.rounded(box, radius)
+    weight = "bold" if width > 1 else "normal"
+    if node.is_ghost:
+        _draw(axes, outline, _SHAPES, "white", edge, 1, linestyle="--")
+        _write(axes, box.centre, lettering(node.name), color=_FADED, style="italic")
+        return
+    _draw(axes, outline, _SHAPES, fill, edge, width)
     if node.kind == "conveyor":
         _draw(axes, shapes.slats(box), _SHAPES, "none", edge, 0.9)
     if node.kind == "map":
         _draw(axes, shapes.rounded(box.grown(-4), 0), _SHAPES, "none", edge, 0.8)
-    _write(axes, box.centre, lettering(node.name), weight="bold" if width > 1 else "normal")
+    _write(axes, box.centre, lettering(node.name), weight=weight)
 
 
 def _channel(axes: Axes, channel: Channel) -> None:
@@ -96,7 +93,7 @@ def _channel(axes: Axes, channel: Channel) -> None:
     _draw(axes, valve, _SHAPES, "white", colour, 1.5)
     for cloud in channel.clouds:
         _draw(axes, shapes.cloud(cloud), _SHAPES, "white", GREY, 1.1)
-    if _gap(pipe.valve, channel.label) > 12:
+    if channel.label_gap > 12:
         _draw(axes, Path([pipe.valve.centre, channel.label.centre]), _LINKS, "none", colour, 0.9, linestyle=":")
     _draw(axes, shapes.rounded(channel.label, 3), _PIPES, "#FFFFFFDD", "none", 0)
     _write(axes, channel.label.centre, lettering(channel.name), color=colour)
@@ -115,14 +112,10 @@ def _arrows(axes: Axes, arrows: Sequence[Arrow]) -> None:
 def _draw(axes: Axes, path: Path, layer: int, fill: str, edge: str, width: float, **style: Any) -> None:
     patch = PathPatch(path, facecolor=fill, edgecolor=edge, linewidth=width * _POINTS_PER_PIXEL, zorder=layer, **style)
     patch.set_clip_on(False)
+    patch.set_snap(False)  # or the two walls of a pipe differ in width
     axes.add_artist(patch)  # add_patch would work out data limits, which is slow and not needed
 
 
 def _write(axes: Axes, at: Point, text: str, *, scale: float = 1, **style: Any) -> None:
     style = {"color": INK, "ha": "center", "va": "center", "family": FONT, "linespacing": 1.15, **style}
     axes.text(*at, text, size=FONT_PIXELS * _POINTS_PER_PIXEL * scale, zorder=_NAMES, **style)
-
-
-def _gap(a: Box, b: Box) -> float:
-    apart = abs(a.x - b.x) - (a.width + b.width) / 2, abs(a.y - b.y) - (a.height + b.height) / 2
-    return math.hypot(*(max(0, side) for side in apart))

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 
 from flowsim.model import Document, Flow, name_key
 from flowsim.model.layout import place_elements
@@ -25,15 +28,24 @@ def compose(document: Document, polarities: Polarities | None = None, *, auto_la
     parts = Parts(place_elements(document))
     links = _signed(influences(document), polarities or {})
     boxes, clouds, space = spaced(parts)
-    nodes = [Node(name, kind_of(node), boxes[name]) for name, node in parts.nodes.items()]
+    nodes = [Node(parts.element(name), kind_of(parts, name), boxes[name], name in parts.ghosts) for name in parts.nodes]
     plumbing = Plumbing(space)
     channels = _channels(parts, boxes, clouds, links, plumbing)
     boxes |= {channel.name: channel.pipe.valve for channel in channels}
     covered = boxes | {one.name: Box.around([one.pipe.valve, one.label, *one.clouds]) for one in channels}
     frames = list(_frames(document, covered, plumbing))
-    archery = Archery(plumbing, Box.around(boxes.values() or [Box(0, 0)]))
-    curves = [archery.curve(boxes[link.source], boxes[link.target]) for link in links]
+    labels = {channel.pipe.valve: channel.label for channel in channels if channel.label_gap < 8}
+    archery = Archery(plumbing, Box.around(boxes.values() or [Box(0, 0)]), labels)
+    appearances = defaultdict(list)
+    for name, box in boxes.items():
+        appearances[parts.element(name)].append(box)
+    curves = [archery.curve(*_nearest(appearances[link.source], appearances[link.target])) for link in links]
     return Scene(document.name, nodes, channels, list(map(archery.signed, links, curves)), frames[::-1])
+
+
+def _nearest(sources: Sequence[Box], targets: Sequence[Box]) -> tuple[Box, Box]:
+    """A link joins whichever of an element and its ghosts are nearest."""
+    return min(product(sources, targets), key=lambda pair: math.dist(pair[0].centre, pair[1].centre))
 
 
 def _is_heaped(parts: Parts) -> bool:
@@ -73,18 +85,20 @@ def _channels(
         label = plumbing.space.add(spots[in_the_way.index(min(in_the_way))])
         own_clouds = [clouds[name, end] for end in (0, 1) if (name, end) in clouds]
         kind = "flow" if isinstance(flow, Flow) else "transition"
-        channels.append(Channel(name, kind, parts.ends[name], pipes[name], own_clouds, label))
+        source, target = (end and parts.element(end) for end in parts.ends[name])
+        channels.append(Channel(name, kind, (source, target), pipes[name], own_clouds, label))
     return channels
 
 
 def _frames(document: Document, covered: dict[str, Box], plumbing: Plumbing) -> Iterator[Frame]:
     """Inner folders first, each drawn around what it holds."""
+    titles = {folder.name: str(folder.attributes.get("name", folder.name)) for folder in document.folders}
     for folder, members in folder_members(document).items():
         if inside := [covered[name] for name in members if name in covered]:
             contents = Box.around(inside).grown(10)
             left, top, _, _ = contents.edges
-            width, height = lettering_size(folder, bold=True)
+            width, height = lettering_size(titles[folder], bold=True)
             corner = Box(left + width / 2 + 4, top - height / 2, width, height)
             label = plumbing.space.add(plumbing.space.nearest_free(corner, 2, 10))
             covered[folder] = Box.around([contents, label.grown(6)])
-            yield Frame(folder, covered[folder], label)
+            yield Frame(titles[folder], covered[folder], label)
