@@ -15,7 +15,7 @@ class Node:
 
 @dataclass(slots=True, eq=False)
 class Literal(Node):
-    value: float | bool | str
+    value: object  # a float, bool or str; the compiler also plants functions here
 
 
 @dataclass(slots=True, eq=False)

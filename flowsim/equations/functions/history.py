@@ -1,0 +1,153 @@
+"""Delays and the past"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from flowsim.equations import operators, scalars
+from flowsim.equations.clock import Clock
+from flowsim.equations.functions import statistics
+from flowsim.equations.functions.arguments import Call, Element, Lazy, Number, Time
+from flowsim.equations.functions.table import builtin
+from flowsim.equations.scalars import Scalar, choose, divide, forbid
+from flowsim.equations.values import Value, Vector
+from flowsim.errors import EquationError
+
+
+def in_steps(duration: Scalar, step: Scalar) -> Scalar:
+    """How many steps a duration is: 0.3 / 0.1 is 3, not a little less."""
+    steps = divide(duration, step)
+    whole = scalars.nearest(steps)
+    return choose(scalars.absolute(steps - whole) < 1e-9, whole, steps)
+
+
+def next_refresh(clock: Clock, now: Scalar, period: Scalar) -> Scalar:
+    """When a value that `Fix` takes now runs out. Periods count from the start of the run."""
+    periods = scalars.floor(in_steps(now - clock.start, period)) + 1.0
+    due = clock.start + (periods - 1e-9) * period
+    return choose(period < 0.0, math.inf, choose(period > 0.0, due, now))
+
+
+@builtin("Delay")
+def delay(call: Call, element: Element, length: Time, default: Value = None) -> Value:
+    """The element's value that long ago; before the start, the default or else its first value."""
+    world, branch = call.world, call.evaluator.branch
+    forbid(length < 0.0, "a delay cannot be negative")
+    back, present = in_steps(length, world.step_of(element)), world.remembered
+
+    def at(index: Scalar) -> Value:
+        return branch(index < present, lambda: world.recall(element, index, back, default), lambda: world.read(element))
+
+    def past() -> Value:
+        position = scalars.larger(present - back, 0.0)
+        index = scalars.floor(position)
+        earlier, share = at(index), position - index
+
+        def between() -> Value:
+            later = operators.multiply(at(index + 1.0), share)
+            return operators.add(operators.multiply(earlier, 1.0 - share), later)
+
+        return branch((scalars.floor(back) != back) & (share > 0.0), between, lambda: earlier)
+
+    return past() if default is None else branch(present < back, lambda: default, past)
+
+
+@builtin("Fix")
+def fix(call: Call, value: Lazy, period: Time = -1.0) -> Value:
+    """The value as it first was, taken anew once in each period if one is given."""
+    if call.site is None:
+        raise EquationError("Fix must be called by its name")
+    return call.world.hold(call.site, period, value)
+
+
+def _hidden_stocks(name: str) -> EquationError:
+    """The compiler rewrites these functions into stocks, so a call that is left is in the wrong place."""
+    return EquationError(f"{name} must stand in an element's own equation, not in a function or another smooth")
+
+
+@builtin("Smooth")
+def smooth(value: Value, length: Time, initial: Value = None) -> Value:
+    """A first-order exponential average of the value."""
+    raise _hidden_stocks("Smooth")
+
+
+@builtin("SmoothN")
+def smooth_n(value: Value, length: Time, order: Number, initial: Value = None) -> Value:
+    """A chain of `order` smooths that share the length."""
+    raise _hidden_stocks("SmoothN")
+
+
+@builtin("Delay1")
+def delay_1(value: Value, length: Time, initial: Value = None) -> Value:
+    """A first-order material delay: all that goes in comes out, even when the length changes."""
+    raise _hidden_stocks("Delay1")
+
+
+@builtin("Delay3")
+def delay_3(value: Value, length: Time, initial: Value = None) -> Value:
+    """A third-order material delay."""
+    raise _hidden_stocks("Delay3")
+
+
+@builtin("DelayN")
+def delay_n(value: Value, length: Time, order: Number, initial: Value = None) -> Value:
+    """A material delay of any order."""
+    raise _hidden_stocks("DelayN")
+
+
+def _window(call: Call, element: str, period: Scalar | None) -> Sequence[Value]:
+    values = call.world.history(element)
+    if period is None:
+        return values
+    forbid(period < 0.0, "a period cannot be negative")
+    back = scalars.ceiling(in_steps(period, call.world.step_of(element)))
+    return values[-int(back) - 1 :] if back < len(values) else values
+
+
+@builtin("PastValues")
+def past_values(call: Call, element: Element, period: Time = None) -> Value:
+    """A vector of the element's values so far, or over the last period."""
+    return Vector(list(_window(call, element, period))).copy()
+
+
+def _past(call: Call, element: str, period: Scalar | None, summary: operators.Operator) -> Value:
+    values = _window(call, element, period)
+    return values[0] if len(values) == 1 else summary(*values)
+
+
+@builtin("PastMax")
+def past_max(call: Call, element: Element, period: Time = None) -> Value:
+    """The element's largest value so far, or over the last period."""
+    return _past(call, element, period, statistics.maximum)
+
+
+@builtin("PastMin")
+def past_min(call: Call, element: Element, period: Time = None) -> Value:
+    """The element's smallest value so far, or over the last period."""
+    return _past(call, element, period, statistics.minimum)
+
+
+@builtin("PastMean")
+def past_mean(call: Call, element: Element, period: Time = None) -> Value:
+    """The element's average so far, or over the last period."""
+    return _past(call, element, period, statistics.mean)
+
+
+@builtin("PastMedian")
+def past_median(call: Call, element: Element, period: Time = None) -> Value:
+    """The element's median so far, or over the last period."""
+    return _past(call, element, period, statistics.median)
+
+
+@builtin("PastStdDev")
+def past_standard_deviation(call: Call, element: Element, period: Time = None) -> Value:
+    """The element's standard deviation so far, or over the last period."""
+    values = _window(call, element, period)
+    return statistics.standard_deviation(*values) if len(values) > 1 else 0.0
+
+
+@builtin("PastCorrelation")
+def past_correlation(call: Call, first: Element, second: Element, period: Time = None) -> Value:
+    """The correlation of two elements so far, or over the last period."""
+    return statistics.correlation(past_values(call, first, period), past_values(call, second, period))
