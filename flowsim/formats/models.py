@@ -47,9 +47,27 @@ def parse_model(text: str, file: str | None = None) -> Document:
     return validate_document(parse_json(text, file), file)
 
 
-def write_model(document: Document, path: FilePath) -> list[str]:
-    write_whole(path, to_text(document))
-    return []
+def write_model(document: Document, path: FilePath, portable: bool = False) -> list[str]:
+    """Write the format that the suffix names (ModelJSON if there is none); returns what could not be carried."""
+    suffix = os.path.splitext(path)[1]
+    if suffix.lower() == ".insightmaker":
+        from flowsim.formats.insightmaker.writer import to_xml
+        from flowsim.formats.portable import for_insightmaker
+
+        document, notes = for_insightmaker(document)
+        text, lost = to_xml(document)
+    elif suffix.lower() in (".json", ""):
+        notes, lost = [], []
+        if portable:
+            from flowsim.formats.portable import make_portable
+
+            document, notes = make_portable(document)
+        text = to_text(document)
+    else:
+        hint = "End the name in .json for ModelJSON, or in .InsightMaker."
+        raise FlowsimError(f'there is no model format "{suffix}"', file=os.fspath(path), hint=hint)
+    write_whole(path, text)
+    return notes + lost
 
 
 def _refuse_by_suffix(file: str) -> None:

@@ -85,6 +85,6 @@ def _json_pieces(values: Any) -> Iterator[str]:
         if array.dtype.kind == "f":
             text = to_json(chunk.tolist(), inf_nan_mode="null").decode()
         else:
-            text = json.dumps(np.where(chunk != chunk, None, chunk).tolist(), default=float)
+            text = json.dumps(np.where(chunk != chunk, np.array(None), chunk).tolist(), default=float)
         yield ("," if start else "") + text[1:-1]
     yield "]"

@@ -8,7 +8,7 @@ from flowsim.analysis.lifetable.headings import SURVIVAL_ROLES, Meaning, meaning
 from flowsim.errors import FlowsimError, did_you_mean
 from flowsim.formats.tables.columns import Cells
 from flowsim.formats.tables.grid import column_letters
-from flowsim.formats.tables.numbers import is_number
+from flowsim.formats.tables.numbers import is_number, readings
 from flowsim.model import name_key
 
 SURVIVAL_FLAGS = "--survivors (counts), --survivorship (share of the cohort) or --survival (from one age to the next)"
@@ -40,6 +40,8 @@ def choose_columns(cells: Cells, named: dict[str, str]) -> list[Choice]:
         return [column for column in columns if meanings[column].sure] or columns
 
     ages, births = having("age"), having("fecundity")
+    if not ages and births:
+        ages = [column for column in filled if column not in meanings and _rises_from_zero(cells, column)]
     if not ages:
         raise _missing(cells, width, "ages", "--age")
     kinds = [columns for columns in map(having, SURVIVAL_ROLES) if columns]
@@ -74,6 +76,12 @@ def choose_columns(cells: Cells, named: dict[str, str]) -> list[Choice]:
 def describe(cells: Cells, column: int) -> str:
     heading = cells.heading(column)
     return f'"{heading}" (column {column_letters(column)})' if heading else f"column {column_letters(column)}"
+
+
+def _rises_from_zero(cells: Cells, column: int) -> bool:
+    """What gives ages away under a heading that we do not know."""
+    values = [max(found.values()) for found in map(readings, cells.column(column)) if found]
+    return bool(cells.heading(column)) and len(values) > 2 and values[0] == 0 and values == sorted(set(values))
 
 
 def _trailing_zeros(cells: Cells, column: int) -> int:

@@ -19,6 +19,7 @@ SURVIVAL_ROLES = ("survivors", "living", "survivorship", "survival", "mortality"
 
 _SYMBOLS = {"sx": "living", "nx": "survivors", "ax": "survivors", "lx": "survivorship", "gx": "survival"}
 _SYMBOLS |= {"px": "survival", "qx": "mortality", "bx": "fecundity", "mx": "fecundity", "fx": "fecundity"}
+_MARKUP = re.compile(r"</?\w+>|&nbsp;|\$")
 _SUBSCRIPT = re.compile(r"(?<![^\W\d_])([a-z])(?: ?_? ?[(\[{] ?[xait] ?[)\]}]|[_.][xait]\.?(?![a-z])| x$)")
 _DERIVED = re.compile(r"[*×·^]|x ?[+/]|\b(?:log|ln|exp|cumulative|expectancy|value|se|sd|ci)\b|[lse]x[.]?[mbf]x")
 _PHRASES = {
@@ -41,7 +42,7 @@ _UNSURE_SYMBOLS = ("fx", "ax")  # F(x) is often l(x)·m(x), and a(x) the part of
 
 @lru_cache(maxsize=4096)
 def meaning(heading: str) -> Meaning | None:
-    original = unicodedata.normalize("NFKC", heading[:200]).strip("*` ").replace("ℓ", "l")
+    original = _MARKUP.sub("", unicodedata.normalize("NFKC", heading[:200])).strip("*` ").replace("ℓ", "l")
     text = _SUBSCRIPT.sub(r"\1x", original.lower().partition("=")[0].strip())
     if _DERIVED.search(text):
         return None

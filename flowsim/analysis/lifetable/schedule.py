@@ -95,8 +95,18 @@ def _table_rows(cells: Cells, choice: Choice, notes: list[str]) -> list[Row]:
             notes.append(f"The table is taken to end above {cells.grid.place(row, choice.age)}.")
             return kept[:index]
     if below and not is_summary(below[0]) and all(is_number(below[0].cell(column)) for column in columns):
+        if _may_be_last_age(cells, kept[-1], below[0], choice):
+            return [*kept, below[0]]  # to be refused for its age
         notes.append(f"The row at {cells.grid.place(below[0], choice.age)} has no age, and is left out.")
     return kept
+
+
+def _may_be_last_age(cells: Cells, last: Row, row: Row, choice: Choice) -> bool:
+    """Directly below the table, and with no more alive than the row above: a sum would have more."""
+    if row.number > last.number + 1 or not is_number(last.cell(choice.living)):
+        return False
+    before, after = cells.of_rows([last, row]).read(choice.living)
+    return bool(after <= before)
 
 
 def _continues(cells: Cells, last: Row, rest: list[Row], choice: Choice) -> bool:

@@ -50,7 +50,7 @@ class _Reader:
             "file_notes": author and f"From Insight Maker, by {author}.",
             "simulation": _simulation(setting),
             "engine_settings": {"globals": setting.text("Macros"), "units": _units(setting)},
-            "elements": self._each(self._element, *_ELEMENTS) + [*self._links()],
+            "elements": [*self._each(self._element, *_ELEMENTS), *self._links()],
             "_actions": self._each(self._element, "Action"),
             "_folders": self._each(self._folder, "Folder"),
             "_shapes": self._each(self._shape, *words.SHAPES),

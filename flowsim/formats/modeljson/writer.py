@@ -23,6 +23,17 @@ _ALWAYS = {
     "Scenario": {"values"},
 }
 _FIRST = ("type", "name", "from", "to", "description", "behavior")
+_BOX, _ENDS = ("coordinates", "size"), ("from_coordinates", "to_coordinates")
+_SLIDER = ("interactive", "interactive_min", "interactive_max")
+_MEANINGLESS = {
+    "STOCK": _ENDS,
+    "VARIABLE": _ENDS,
+    "STATE": _ENDS,
+    "CONVERTER": _ENDS + _SLIDER,
+    "FLOW": _BOX,
+    "TRANSITION": _BOX,
+    "LINK": _BOX + _SLIDER,
+}
 _WIDTH = 120
 
 
@@ -53,9 +64,22 @@ def _is_worth_saying(name: str, item: Any) -> bool:
 
 def to_text(document: Document) -> str:
     try:
-        return _format(to_data(document), "", _WIDTH) + "\n"
+        return _format(_loadable(to_data(document)), "", _WIDTH) + "\n"
     except (TypeError, ValueError) as error:
         raise FlowsimError(f"the model holds a value that JSON cannot: {error}") from None
+
+
+def _loadable(data: dict[str, Any]) -> dict[str, Any]:
+    """Insight Maker refuses a display key that means nothing for the type, and a converter not linked to its input."""
+    elements = data["elements"]
+    linked = {(link["from"], link["to"]) for link in elements if link["type"] == "LINK"}
+    for element in list(elements):
+        for key in _MEANINGLESS[element["type"]]:
+            element.get("display", {}).pop(key, None)
+        behavior = element.get("behavior", {})
+        if behavior.get("input") == "ELEMENT" and (behavior["input_element"], element["name"]) not in linked:
+            elements.append({"type": "LINK", "from": behavior["input_element"], "to": element["name"]})
+    return data
 
 
 def _format(value: Any, indent: str, room: int) -> str:

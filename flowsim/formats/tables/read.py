@@ -18,6 +18,7 @@ from flowsim.formats.tables.xlsx import SAVE_AS, read_workbook
 from flowsim.formats.text import FilePath, decode, read_bytes
 from flowsim.model import name_key
 
+_SENTENCE = re.compile(r"[*†#( ]*[^\W\d_]+[:,.]? [^\W_]|[^\W\d_]+:|[^\W\d_]{5,}$")
 _TIME_HEADINGS = (  # the surest last
     "(?:year|month|week|day|hour|minute|second|generation|step|jahr|année|año)s?",
     "t|times|time ?step|zeit|temps|tiempo|tempo|tijd|время|时间|時間|시간",
@@ -50,7 +51,7 @@ def read_columns(path: FilePath, options: TableOptions = AUTOMATIC) -> Columns:
     grid, layout, header = _read_one(path, options, None)
     rows = list(layout.body)
     if any(is_number(cell) for row in rows[:100] for cell in row.cells):
-        while rows and (is_summary(rows[-1]) or not any(map(is_number, rows[-1].cells))):
+        while rows and (is_summary(rows[-1]) or _is_prose(rows[-1])):
             rows.pop()
     cells = _cells(grid, header, rows, options)
     return Columns(cells, _named(cells, header))
@@ -134,6 +135,12 @@ def _read_one(path: FilePath, options: TableOptions, recognise: Recogniser | Non
     if layout.header is None:
         raise FlowsimError("the table has no headings", file=grid.file, hint="Add a first row that names the columns.")
     return grid, layout, layout.header
+
+
+def _is_prose(row: Row) -> bool:
+    """Words alone. A row of equations, or of marks for a missing value, is data."""
+    filled = [str(cell) for cell in row.cells if cell != ""]
+    return not any(map(is_number, filled)) and bool(_SENTENCE.match(filled[0]))
 
 
 def _is_note(row: Row, first: Row) -> bool:
