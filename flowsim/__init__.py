@@ -6,16 +6,24 @@ from typing import TYPE_CHECKING, Any
 from flowsim.errors import FlowsimError, FlowsimWarning
 
 if TYPE_CHECKING:
+    from flowsim.api.builder import Builder
     from flowsim.api.compare import compare
     from flowsim.api.lifetable import life_tables
     from flowsim.api.model import Model, load
     from flowsim.api.result import Result
 
 __version__ = "0.1.0"
-__all__ = ["FlowsimError", "FlowsimWarning", "Model", "Result", "compare", "life_tables", "load"]
+__all__ = ["Builder", "FlowsimError", "FlowsimWarning", "Model", "Result", "compare", "life_tables", "load"]
 
 # Imported on first use, so that `flowsim --help` does not wait for numpy.
-_HOMES = {"Model": "model", "load": "model", "Result": "result", "compare": "compare", "life_tables": "lifetable"}
+_HOMES = {
+    "Builder": "builder",
+    "Model": "model",
+    "Result": "result",
+    "compare": "compare",
+    "life_tables": "lifetable",
+    "load": "model",
+}
 
 
 def __getattr__(name: str) -> Any:
