@@ -34,13 +34,17 @@ class Builder:
     def stock(self, name: str, initial: Any = 0, **behavior: Any) -> Builder:
         return self._add("STOCK", name, {"initial_value": as_equation(initial), **behavior})
 
-    def flow(self, name: str, rate: Any, source: str | None = None, target: str | None = None, **behavior: Any) -> Builder:
+    def flow(
+        self, name: str, rate: Any, source: str | None = None, target: str | None = None, **behavior: Any
+    ) -> Builder:
         return self._add("FLOW", name, {"value": as_equation(rate), **behavior}, {"from": source, "to": target})
 
     def variable(self, name: str, value: Any, **behavior: Any) -> Builder:
         return self._add("VARIABLE", name, {"value": as_equation(value), **behavior})
 
-    def converter(self, name: str, points: Iterable[Iterable[float]], of: str | None = None, **behavior: Any) -> Builder:
+    def converter(
+        self, name: str, points: Iterable[Iterable[float]], of: str | None = None, **behavior: Any
+    ) -> Builder:
         """Straight lines between (input, output) points. The input is the element `of`, or else the time."""
         source = {"input": "ELEMENT", "input_element": of} if of else {"input": "TIME"}
         data = [[float(number) for number in point] for point in points]

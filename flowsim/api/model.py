@@ -92,7 +92,9 @@ class Model:
     ) -> Model:
         """A model with these values and settings as its own."""
         plan = self._simulator.plan
-        settings = changed_settings(plan.document.simulation, method, start=start, length=length, dt=dt, save_every=save_every)
+        settings = changed_settings(
+            plan.document.simulation, method, start=start, length=length, dt=dt, save_every=save_every
+        )
         values = _values(self, params, scenario)
         if not values and not settings:
             return self

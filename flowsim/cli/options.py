@@ -58,6 +58,8 @@ def assignments(model: Model, texts: list[str] | None, flag: str = "--set") -> d
         cuts = [index for index, character in enumerate(text) if character == "="]
         cut = next((cut for cut in cuts if name_key(text[:cut]) in known), cuts[0] if cuts else 0)
         if not text[:cut].strip() or not text[cut + 1 :].strip():
-            raise FlowsimError(f'{flag} needs NAME=VALUE, not "{text}"', hint='Quote a name with spaces: "Birth rate=2"')
+            raise FlowsimError(
+                f'{flag} needs NAME=VALUE, not "{text}"', hint='Quote a name with spaces: "Birth rate=2"'
+            )
         values[text[:cut].strip()] = text[cut + 1 :].strip()
     return values

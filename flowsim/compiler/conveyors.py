@@ -30,7 +30,9 @@ class Conveyor:
     def fill(self, contents: Value) -> Value:
         """Spread the initial contents evenly along the way, and return the part that has arrived."""
         machine = self._machine
-        delay = float(in_units(machine.evaluate(self._stock.others["delay"], self._stock), machine.clock.unit, "a delay"))
+        delay = float(
+            in_units(machine.evaluate(self._stock.others["delay"], self._stock), machine.clock.unit, "a delay")
+        )
         if not 0 <= delay < math.inf:
             raise EquationError("a conveyor's delay must be 0 or more")
         self._steps = in_steps(delay, machine.step_of(self._stock.key))

@@ -81,7 +81,9 @@ def circular(cycle: list[Element]) -> Problem:
     return Problem(
         f"circular {what}: {' → '.join([*shown, names[0]])}",
         element=cycle[0].label,
-        hint="Break the loop with a stock or a Delay." if what == "equations" else "Give one of them a starting number.",
+        hint="Break the loop with a stock or a Delay."
+        if what == "equations"
+        else "Give one of them a starting number.",
     )
 
 

@@ -188,7 +188,9 @@ class _Planner:
         return scanner
 
     def parameters(self) -> dict[str, tuple[float, ...]]:
-        candidates = (one for one in self.elements.values() if not one.hidden and one.kind not in ("converter", "state"))
+        candidates = (
+            one for one in self.elements.values() if not one.hidden and one.kind not in ("converter", "state")
+        )
         return {one.key: numbers for one in candidates if (numbers := plain_numbers(one.formula.tree))}
 
     def transfer(self, flow: Element) -> Transfer:

@@ -146,7 +146,9 @@ class Scanner:
             return
         typed = self._formula.text[slice(*node.span)]
         if element := self._elements.get(node.name):
-            error = EquationError(f"there is no variable or function named {typed}", hint=f"Did you mean [{element.name}]?")
+            error = EquationError(
+                f"there is no variable or function named {typed}", hint=f"Did you mean [{element.name}]?"
+            )
         else:
             error = unknown_name(typed, [*self._globals, *(self._defined or ())])
         self._report(error, node)

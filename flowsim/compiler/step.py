@@ -8,7 +8,17 @@ from flowsim.compiler.conveyors import Conveyor
 from flowsim.compiler.machine import Machine, check_bounds
 from flowsim.compiler.plan import Element, Transfer
 from flowsim.equations import scalars
-from flowsim.equations.operators import add, divide, keeping_units, larger, multiply, pair_items, smaller, subtract, total
+from flowsim.equations.operators import (
+    add,
+    divide,
+    keeping_units,
+    larger,
+    multiply,
+    pair_items,
+    smaller,
+    subtract,
+    total,
+)
 from flowsim.equations.scalars import Scalar
 from flowsim.equations.values import Value, Vector
 from flowsim.errors import EquationError

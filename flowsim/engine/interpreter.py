@@ -120,7 +120,10 @@ class Interpreter(Machine):
 
     def history(self, key: str) -> list[Value]:
         past = self.past[key][: int(self.remembered)]
-        return [*(past if self.plan.elements[key].unit is None else (self.with_units(key, v) for v in past)), self.read(key)]
+        return [
+            *(past if self.plan.elements[key].unit is None else (self.with_units(key, v) for v in past)),
+            self.read(key),
+        ]
 
     def working_on(self, element: Element | None) -> Interpreter:
         self.stack.append(element)

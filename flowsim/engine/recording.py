@@ -54,5 +54,7 @@ def _steps_between_rows(plan: Plan) -> int:
         return 1
     steps = exact(interval) / exact(step)
     if round(steps) < 1 or abs(steps - round(steps)) > 1e-9:
-        raise FlowsimError(f"rows cannot be saved every {interval:g}: it is not a multiple of the time step, {step:g}", file=plan.file)
+        raise FlowsimError(
+            f"rows cannot be saved every {interval:g}: it is not a multiple of the time step, {step:g}", file=plan.file
+        )
     return min(round(steps), plan.clock.steps + 1)

@@ -64,4 +64,6 @@ def _axes(paths: Sequence[Path]) -> tuple[Axis, ...] | None:
     if math.prod(map(len, levels)) != len(paths) or list(product(*levels)) != list(paths):
         return None
     counted = [range(1, len(level) + 1) for level in levels]
-    return tuple(count if level == list(count) else tuple(map(str, level)) for level, count in zip(levels, counted, strict=True))
+    return tuple(
+        count if level == list(count) else tuple(map(str, level)) for level, count in zip(levels, counted, strict=True)
+    )

@@ -153,7 +153,9 @@ def unknown_name(name: str, variables: Sequence[str]) -> EquationError:
 
 
 def _with_units(evaluator: Evaluator, node: syntax.WithUnits, scope: Scope) -> Value:
-    return operators.multiply(evaluator.operand(node.value, scope), with_unit(1.0, evaluator.world.units.parse(node.units)))
+    return operators.multiply(
+        evaluator.operand(node.value, scope), with_unit(1.0, evaluator.world.units.parse(node.units))
+    )
 
 
 def _binary(evaluator: Evaluator, node: syntax.Binary, scope: Scope) -> Value:

@@ -88,7 +88,9 @@ class Vector:
         return Vector([item for part in parts for item in part.items])
 
     def copy(self) -> Vector:
-        return Vector([item.copy() if isinstance(item, Vector) else item for item in self.items], self.keys, self.parent)
+        return Vector(
+            [item.copy() if isinstance(item, Vector) else item for item in self.items], self.keys, self.parent
+        )
 
     def find(self, key: str) -> int | None:
         wanted = key.lower()

@@ -31,7 +31,9 @@ def table_text(table: Table, most_rows: int, width: int) -> str:
                 columns.append(cells)
     text = aligned([list(row) for row in zip(*columns, strict=True)])
     shown, total = len(columns) - 1, sum(series.width for series in table.layout.series)
-    parts = [f"{len(rows)} of {count:,} rows"] * (len(rows) < count) + [f"{shown} of {total:,} columns"] * (shown < total)
+    parts = [f"{len(rows)} of {count:,} rows"] * (len(rows) < count) + [f"{shown} of {total:,} columns"] * (
+        shown < total
+    )
     return f"{text}\n({' and '.join(parts)})" if parts else text
 
 

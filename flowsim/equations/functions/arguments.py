@@ -104,4 +104,6 @@ def element_key(given: syntax.Node | Value, evaluator: Evaluator, scope: Scope, 
         given = evaluator.binding(given, scope)
     if type(given) is ElementValue:
         return given.key
-    raise EquationError(f"{purpose} must be an element, as in [Name]", hint="Put the expression in a variable of its own.")
+    raise EquationError(
+        f"{purpose} must be an element, as in [Name]", hint="Put the expression in a variable of its own."
+    )

@@ -91,7 +91,9 @@ def rand_negative_binomial(call: Call, successes: Number, probability: Number) -
     wanted = scalars.ceiling(_count(successes, "the number of successes"))
     reachable = (probability * _HUGE > wanted) & (probability <= 1.0)
     chance = _checked(probability, reachable, "the probability must be above 0 and at most 1")
-    return choose(wanted > 0.0, wanted + draws.negative_binomial(call.uniform(), scalars.larger(wanted, 1.0), chance), 0.0)
+    return choose(
+        wanted > 0.0, wanted + draws.negative_binomial(call.uniform(), scalars.larger(wanted, 1.0), chance), 0.0
+    )
 
 
 @builtin("RandGamma")

@@ -82,7 +82,9 @@ class Builtin(Function):
     def call(self, evaluator: Evaluator, arguments: Sequence[Value], owner: Value = None) -> Value:
         return self.call_at(evaluator, arguments, None, evaluator.globals)
 
-    def call_at(self, evaluator: Evaluator, arguments: Sequence[Node | Value], site: Node | None, scope: Scope) -> Value:
+    def call_at(
+        self, evaluator: Evaluator, arguments: Sequence[Node | Value], site: Node | None, scope: Scope
+    ) -> Value:
         """Call with arguments that may still be syntax trees."""
         parameters = self.parameters_for(len(arguments))
         values: list[Value] = []
@@ -107,7 +109,9 @@ class Builtin(Function):
         ]
         return self.body(*checked) if len(self._declared) == len(self.parameters) else self.body(call, *checked)
 
-    def _apply_to_items(self, call: Call, parameters: list[Parameter], values: list[Value], vectors: list[int]) -> Vector:
+    def _apply_to_items(
+        self, call: Call, parameters: list[Parameter], values: list[Value], vectors: list[int]
+    ) -> Vector:
         bundles = values[vectors[0]].map(lambda item: Vector([item]))
         for index in vectors[1:]:
             bundles = pair_items(bundles, values[index], lambda bundle, item: Vector([*bundle.items, item]))
