@@ -83,17 +83,17 @@ class _Rewriter:
     def _map(self, stock: Stock) -> list[Element]:
         """One flow empties the stock and the next refills it. One net flow would lose digits in `next - now`."""
         behavior, units = stock.behavior, self._units[stock.name]
-        following = behavior.next_value or 0
-        elements: list[Element] = [with_behavior(stock, next_value=None, non_negative=False)]
-        if units or self._step != 1:
-            name = self._names.claim(f"{stock.name} next")
-            elements.append(Variable(name=name, behavior=VariableBehavior(value=following, units=units)))
-            following = self._per_step(f"[{name}]", units)
-        rate_units = units and self._per_time(units)
+        following, rate_units = self._names.claim(f"{stock.name} next"), units and self._per_time(units)
         emptying = FlowBehavior(value=self._per_step(_reference(stock), units), units=rate_units)
-        refilling = FlowBehavior(value=following, units=rate_units, non_negative=behavior.non_negative)
+        refill = self._per_step(f"[{following}]", units)
+        refilling = FlowBehavior(value=refill, units=rate_units, non_negative=behavior.non_negative)
+        start = behavior.initial_value
+        if behavior.non_negative and not isinstance(start, str):
+            start = max(start, 0)
         return [
-            *elements,
+            # Insight Maker would refill a non-negative stock before emptying it, which loses digits too.
+            with_behavior(stock, initial_value=start, next_value=None, non_negative=False),
+            Variable(name=following, behavior=VariableBehavior(value=behavior.next_value or 0, units=units)),
             Flow(name=self._names.claim(f"{stock.name} out"), source=stock.name, behavior=emptying),
             Flow(name=self._names.claim(f"{stock.name} in"), target=stock.name, behavior=refilling),
         ]

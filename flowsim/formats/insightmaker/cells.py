@@ -23,7 +23,7 @@ _ROOTS = ("insightmakermodel", "mxgraphmodel")
 _OLD_TAGS = {"Parameter": "Variable"}
 _PROLOGUE = re.compile(r"(?:\s|\\n)*+(?:<\?xml[^>]*+>(?:\s|\\n)*+)?")
 _HEADER_FIELD = re.compile(r'\b(model_\w{1,20})="(.{0,999}?)"(?=, model_|\s*$)', re.DOTALL)
-_PLAIN_NUMBER = re.compile(r"-?(?=\.?\d)(?P<whole>\d{1,15}$)?[\d.]{0,16}", re.ASCII)
+_PLAIN_NUMBER = re.compile(r"-?(?=\.?\d)(?P<whole>\d{1,15}$)?[\d.]{0,16}(?:e[+-]\d+)?", re.ASCII)
 _WITHOUT_EFFECT = ("oldId", "AllowNegatives", "Inputs", "Outputs", "Version")
 
 

@@ -79,7 +79,7 @@ class Graph:
     def _name(self, cells: list[Cell]) -> None:
         names = UniqueNames(reserved=[cell.label for cell in cells if cell.tag in _READABLE])
         for tags in _NAMING_ORDER:
-            for cell in (cell for cell in cells if cell.tag in tags):
+            for cell in self.tagged(*tags) if tags is SHAPES else (cell for cell in cells if cell.tag in tags):
                 usual = cell.tag if cell.tag not in _READABLE else f"New {cell.tag}"
                 cell.name = names.claim(usual if cell.tag in SHAPES else cell.label.strip() or usual)
 
