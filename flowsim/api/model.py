@@ -79,6 +79,22 @@ class Model:
         table, used = simulator.run(inputs, Recording.of(simulator.plan, only), Seed.of(seed), backend)
         return Result(**vars(table), backend=used, _document=simulator.plan.document)
 
+    def sweep(
+        self,
+        vary: Any = None,
+        only: Iterable[str] | None = None,
+        save: str = "all",
+        *,
+        params: Mapping[str, Any] | None = None,
+        scenario: str | None = None,
+        seed: int | None = None,
+        backend: str = "auto",
+    ) -> Any:
+        """Many runs at once."""
+        from flowsim.api.sweep import sweep
+
+        return sweep(self, vary, only, save, params, scenario, seed, backend)
+
     def replace(
         self,
         params: Mapping[str, Any] | None = None,

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from flowsim.engine.gathering import Gathering
 from flowsim.engine.overrides import Inputs
 from flowsim.engine.seeds import Seed
-from flowsim.engine.table import Layout, Table
+from flowsim.engine.table import Table
 from flowsim.errors import FlowsimError
 
 Varied = Mapping[tuple[str, int], np.ndarray]  # by an input's key and item: a value for each run
@@ -50,27 +51,26 @@ class Batch:
 
 
 def stack(time: np.ndarray, outcomes: Sequence[Table | FlowsimError], backend: str) -> Batch:
-    """Put single runs together. One whose series differ from the first's counts as failed."""
-    first = next((one for one in outcomes if isinstance(one, Table) and len(one.time)), None)
-    series, width = [], 0
-    for one in first.layout.series if first else ():
-        series.append(replace(one, start=width, constant=False))
-        width += one.width
-    rows = np.full((len(outcomes), len(time), width), np.nan)
-    texts: dict[str, np.ndarray] = {}
-    failures: dict[int, FlowsimError] = {}
-    for run, table in enumerate(outcomes):
-        if isinstance(table, FlowsimError):
-            failures[run] = table
-        elif first and len(table.time) and table.layout.columns != first.layout.columns:
-            failures[run] = FlowsimError("its vectors have other items than those of the other runs")
-        elif len(table.time):
-            for own, shared in zip(table.layout.series, series, strict=True):
-                block = table.block(own)
-                if block.dtype == object:
-                    if own.name not in texts:
-                        texts[own.name] = np.full((*rows.shape[:2], own.width), np.nan, dtype=object)
-                    texts[own.name][run, : len(block)] = block
-                else:
-                    rows[run, : len(block), shared.start : shared.start + shared.width] = block
-    return Batch(Table(time, Layout(series), rows, np.empty((len(outcomes), 0)), texts), failures, backend)
+    """Put single runs together."""
+    gathering, failures = Gathering(time, len(outcomes)), {}
+    for run, outcome in enumerate(outcomes):
+        if isinstance(outcome, FlowsimError):
+            failures[run] = FlowsimError(outcome.problems)  # without its traceback, which holds the whole run
+        elif len(outcome.time):
+            gathering.put(run, outcome)
+    return Batch(gathering.table(), failures, backend)
+
+
+def join(parts: Iterable[Batch], count: int) -> Batch:
+    """Put consecutive parts together, letting go of each before taking the next. They hold `count` runs in all."""
+    gathering, failures, start = None, dict[int, FlowsimError](), 0
+    for part in parts:
+        stop = start + len(part.table.rows)
+        if stop - start == count:
+            return part
+        gathering = gathering or Gathering(part.table.time, count)
+        gathering.put(slice(start, stop), part.table)
+        failures.update((start + run, error) for run, error in part.failures.items())
+        start = stop
+    assert gathering is not None
+    return Batch(gathering.table(), failures, part.backend)

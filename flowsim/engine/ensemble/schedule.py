@@ -1,0 +1,111 @@
+"""Cuts an ensemble into parts, keeps a crew busy with them, and hands them back in order."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Generator, Iterator
+from concurrent.futures import CancelledError
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from flowsim.engine.batch import Batch, Runs, join
+from flowsim.engine.ensemble.crew import Crew, Promise, Threads, cores
+from flowsim.engine.ensemble.estimate import Estimate, estimate
+from flowsim.engine.ensemble.job import Job
+from flowsim.engine.interpreted import Pulse
+from flowsim.engine.recording import check_size
+
+_LANES = 64  # a multiple of this many runs leaves no SIMD lane empty
+_PARTS_PER_WORKER = 4  # so that one slow core does not hold up the end
+_PART_VALUES = 500_000
+_PART_SECONDS = (0.001, 1.0)  # a part should be worth handing over, and no great loss if its worker dies
+_WORTH_THREADS_SECONDS = 0.0003
+_PULSE_SECONDS = 0.1
+
+
+def run_all(
+    job: Job, runs: Runs, pulse: Pulse | None = None, *, workers: int | None = None, client: Any = None
+) -> Batch:
+    """Do at least one run, on all cores or on a Dask client. If every run fails, the table may have no series."""
+    check_size(runs.count * estimate(job, runs).values)
+    with closing(run_in_parts(job, runs, pulse, workers=workers, client=client)) as parts:
+        return join(parts, runs.count)
+
+
+def run_in_parts(
+    job: Job, runs: Runs, pulse: Pulse | None = None, *, workers: int | None = None, client: Any = None
+) -> Generator[Batch, None, None]:
+    """Consecutive parts, of which only a few are in memory at once. `pulse` is called on the caller's thread."""
+    cost = estimate(job, runs)
+    crew = _crew(job, runs.count, cost, workers or cores(), client)
+    size = _part_size(runs.count, cost, 1 if crew is None else crew.size, 1 if job.interpreted else _LANES)
+    parts = (runs.part(slice(start, start + size)) for start in range(0, runs.count, size))
+    report = pulse or (lambda share: None)
+    yield from _alone(job, parts, runs.count, report) if crew is None else _together(crew, parts, runs.count, report)
+
+
+def _crew(job: Job, count: int, cost: Estimate, workers: int, client: Any) -> Crew | None:
+    workers, seconds = min(workers, count), count * cost.seconds
+    if workers > 1 and not job.interpreted and seconds > _WORTH_THREADS_SECONDS:
+        return Threads(job, workers)
+    return None
+
+
+def _part_size(count: int, cost: Estimate, workers: int, lanes: int) -> int:
+    shortest, longest = (seconds / cost.seconds for seconds in _PART_SECONDS)
+    wanted = min(max(count / workers / _PARTS_PER_WORKER, shortest) if workers > 1 else count, longest)
+    rounds = math.ceil(count / workers / wanted)  # the same number of parts for each worker
+    size = math.ceil(count / workers / rounds / lanes) * lanes
+    if count < workers * lanes:
+        size = math.ceil(count / workers)
+    fitting = max(1, _PART_VALUES // cost.values, min(lanes, 8 * _PART_VALUES // cost.values))
+    return min(size, fitting - fitting % lanes if fitting > lanes else fitting)
+
+
+def _alone(job: Job, parts: Iterator[Runs], total: int, pulse: Pulse) -> Iterator[Batch]:
+    done = 0
+    for part in parts:
+        yield job.run(part, lambda share, done=done, count=part.count: pulse((done + share * count) / total))  # type: ignore[misc]
+        done += part.count
+        pulse(done / total)
+
+
+@dataclass
+class _Progress:
+    """Of one part. Its worker calls `pulse`."""
+
+    count: int
+    done: float = 0.0
+    wanted: bool = True
+
+    def pulse(self, share: float) -> None:
+        self.done = share * self.count
+        if not self.wanted:
+            raise CancelledError
+
+
+def _together(crew: Crew, parts: Iterator[Runs], total: int, pulse: Pulse) -> Iterator[Batch]:
+    under_way: deque[tuple[Promise, _Progress]] = deque()
+    done = 0
+    try:
+        while True:
+            for part in islice(parts, 2 * crew.size - len(under_way)):
+                progress = _Progress(part.count)
+                under_way.append((crew.submit(part, progress.pulse), progress))
+            if not under_way:
+                return
+            batch = None
+            with suppress(TimeoutError):
+                batch = under_way[0][0].result(_PULSE_SECONDS)
+            if batch is not None:
+                done += under_way.popleft()[1].count
+                yield batch
+            pulse((done + sum(progress.done for _, progress in under_way)) / total)
+    finally:
+        for promise, progress in under_way:
+            progress.wanted = False
+            promise.cancel()
+        crew.dismiss()
