@@ -51,6 +51,7 @@ class Visualization(Part):
     class_label: str = Field("", alias="_class_label", description='What the items of a vector are, such as "Age".')
     class_start: float = Field(1, alias="_class_start", description="Where the first class starts.")
     class_width: float = Field(1, alias="_class_width", description="The width of a class.")
+    class_end: float | None = Field(None, alias="_class_end", description="Where the last class ends; sets the width.")
     secondary: tuple[str, ...] = Field((), alias="_secondary", description="Those on Insight Maker's second axis.")
     attributes: Attributes = Field(default_factory=dict, alias="_attributes")
 

@@ -18,7 +18,7 @@ Ids = Mapping[str, str]
 _VERSION = str(words.LAST_BACKSLASH_VERSION + 1)
 # Insight Maker has no attribute for these.
 _HOMELESS = {"name", "description", "file_notes", "save_every"}
-_HOMELESS_IN_PARTS = {"symbol", "polarity", "times", "log", "class_label", "class_start", "class_width"}
+_HOMELESS_IN_PARTS = {"symbol", "polarity", "times", "log", "class_label", "class_start", "class_width", "class_end"}
 
 
 def part_attributes(part: Named, tag: str, ids: Ids) -> dict[str, str]:

@@ -102,7 +102,7 @@ def _default_names(table: Table, view_type: str) -> list[str]:
 
 def _class_axis(document: Document, names: Sequence[str], *first: Visualization) -> dict[str, Any]:
     """What the model says about the classes of these vectors, in whichever visualization says it."""
-    keys, elements = ("class_label", "class_start", "class_width"), set(map(name_key, names))
+    keys, elements = ("class_label", "class_start", "class_width", "class_end"), set(map(name_key, names))
     for view in (*first, *document.visualizations):
         if view.model_fields_set.intersection(keys) and elements.intersection(map(name_key, view.elements)):
             return {key: getattr(view, key) for key in keys}

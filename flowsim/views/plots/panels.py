@@ -58,8 +58,10 @@ class Classes:
     def __init__(self, view: Visualization, trace: Trace) -> None:
         self.names = None if isinstance(trace.keys[0], range) else trace.keys[0]
         self.label = plain(view.class_label or ("" if self.names else "Class"), width=40, lines=2)
-        start, self.width = (0.0, 1.0) if self.names else (view.class_start, view.class_width or 1.0)
-        self._is_count = self.width == 1 and start % 1 == 0  # then class 3 is drawn at 3, not from 3 to 4
+        width = view.class_width if view.class_end is None else (view.class_end - view.class_start) / trace.width
+        start, self.width = (0.0, 1.0) if self.names else (view.class_start, width or 1.0)
+        # Classes that are counted off are drawn with class 3 at 3, not from 3 to 4.
+        self._is_count = self.width == 1 and start % 1 == 0 and view.class_end is None
         self.edges = start + self.width * (np.arange(trace.width + 1) - (0.5 if self._is_count else 0))
         self.centres = self.edges[:-1] + self.width / 2
 
