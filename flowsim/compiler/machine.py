@@ -121,6 +121,13 @@ class Machine(ABC):
         except EquationError as error:
             raise error.locate(equation=formula.text, span=formula.tree.span) from None
 
+    def signed_rate(self, flow: Element) -> Value:
+        """A flow's present rate, before a non-negative one has its negative values cut off."""
+        if flow.signed is None:
+            return self.value(flow.key)
+        with self.working_on(flow):
+            return self.compute(flow.signed)
+
     def vector_of(self, numbers: Sequence[Scalar], keys: Sequence[str] | None) -> Vector:
         return Vector(list(numbers), keys)
 

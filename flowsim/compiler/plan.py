@@ -51,6 +51,7 @@ class Element:
     points: tuple[tuple[float, float], ...] = ()
     source: str | None = None
     target: str | None = None
+    signed: Element | None = None  # a non-negative flow as it would be if it could run backwards; RK4 needs it
 
     @property
     def hidden(self) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, cast
 
 from flowsim import limits
@@ -194,6 +195,8 @@ class _Planner:
         return {one.key: numbers for one in candidates if (numbers := plain_numbers(one.formula.tree))}
 
     def transfer(self, flow: Element) -> Transfer:
+        if flow.non_negative and self.document.simulation.algorithm == "RK4":
+            flow.signed = replace(flow, non_negative=False, minimum=None, maximum=None)
         return Transfer(flow, self.amount_per_rate(flow, flow.source), self.amount_per_rate(flow, flow.target))
 
     def amount_per_rate(self, flow: Element, end: str | None) -> float:

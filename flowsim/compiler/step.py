@@ -63,17 +63,31 @@ class Step:
     def _runge_kutta(self) -> None:
         machine = self.machine
         start: Levels = {slot: machine.keep(machine.load(slot)) for slot in self.slots}
-        rates = first = sums = {key: machine.keep(rate) for key, rate in self.rates().items()}
+        sums = self._signed_rates()
+        rates = first = {key: machine.keep(rate) for key, rate in self.rates().items()}
         # In Insight Maker a flow's latest past value is that of the stage before.
         delayed = [key for key in machine.plan.remembered if key in first]
         for stage, share, weight in ((1, 0.5, 2.0), (2, 0.5, 2.0), (3, 1.0, 1.0)):
             self._move(start, rates, share, final=False)
             machine.enter_stage(stage)
-            rates = self.rates()
-            sums = {key: machine.keep(add(sums[key], multiply(rate, weight))) for key, rate in rates.items()}
+            signed = self._signed_rates()
+            rates = self._forwards_only(signed)
+            sums = {key: machine.keep(add(sums[key], multiply(rate, weight))) for key, rate in signed.items()}
             for key in delayed:
                 machine.remember(key, (rates if stage < 3 else first)[key])
-        self._move(start, {key: divide(rate, 6.0) for key, rate in sums.items()}, 1.0, final=True)
+        # The average is taken before a non-negative flow is cut off at 0, not after.
+        self._move(start, self._forwards_only({key: divide(rate, 6.0) for key, rate in sums.items()}), 1.0, final=True)
+
+    def _signed_rates(self) -> Rates:
+        return {one.flow.key: self.machine.keep(self.machine.signed_rate(one.flow)) for one in self.transfers}
+
+    def _forwards_only(self, signed: Rates) -> Rates:
+        rates = dict(signed)
+        for transfer in self.transfers:
+            if (flow := transfer.flow).signed:
+                with self.machine.working_on(flow):
+                    rates[flow.key] = self.machine.conform(flow, signed[flow.key])
+        return rates
 
     def _move(self, start: Levels, rates: Rates, share: float, final: bool) -> None:
         """Set the stocks to where they are after this share of a step at these rates."""
