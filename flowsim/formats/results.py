@@ -30,7 +30,8 @@ def restore_text(text: str) -> str:
 def write_csv(stream: TextIO, headings: Sequence[str], columns: Iterable[Any]) -> None:
     """Write columns of equal length, each of numbers or of text. NaN and None become empty cells."""
     arrays = [_as_array(column) for column in columns]
-    stream.write(",".join(map(_cell, headings)) + "\n")
+    if headings:  # none, to go on with a table
+        stream.write(",".join(map(_cell, headings)) + "\n")
     groups = [(numeric, list(group)) for numeric, group in groupby(arrays, key=lambda array: array.dtype.kind == "f")]
     step = max(1, _CELLS_PER_CHUNK // max(1, len(arrays)))
     for start in range(0, len(arrays[0]) if arrays else 0, step):
