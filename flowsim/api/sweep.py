@@ -1,33 +1,97 @@
-"""`Model.sweep` and `flowsim.Sweep`."""
+"""`flowsim.Sweep`."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import io
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, TextIO
 
 import numpy as np
 
-from flowsim.engine.table import Table
+from flowsim.analysis.outcomes import BANDS, Outcomes, checked_levels, quantiles
+from flowsim.api.result import results_format
 from flowsim.errors import FlowsimError
+from flowsim.formats.output import replacing
+from flowsim.formats.text import FilePath
+from flowsim.model import Document
+from flowsim.views.report_text import preformatted
+from flowsim.views.sweep_table import in_parts, tidy_columns, write_sweep_json, write_tidy_csv
+from flowsim.views.sweep_text import sweep_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Sweep(Table):
-    """Many runs. `runs["Prey"]` has a row for each run and a column for each of `runs.time`."""
+class Sweep(Outcomes):
+    """Many runs. `runs["Prey"]` has a row for each run and a column for each of `runs.time`.
 
-    parameters: dict[str, np.ndarray]
-    failures: dict[int, FlowsimError]
-    backend: str
+    `parameters` and `seeds` say what each run was given. A run in `failures` is NaN throughout.
+    """
+
+    _document: Document = field(repr=False)
+
+    def quantiles(self, name: str, levels: float | Sequence[float] = BANDS) -> np.ndarray:
+        """A row for each level and a column for each time, among the runs that got that far."""
+        values = self[name]
+        if values.dtype == object:
+            raise FlowsimError(f'"{name}" is text, which has no quantiles')
+        return quantiles(values, checked_levels(levels))
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with a row for each run and time, as in the CSV file."""
+        try:
+            import pandas
+        except ImportError:
+            raise FlowsimError("to_pandas needs pandas", hint="Install it with: pip install pandas") from None
+        return pandas.DataFrame(tidy_columns(self._with_series(), self))
+
+    def plot(
+        self, path: FilePath | None = None, *, only: Sequence[str] = (), kind: str | None = None, log: bool = False
+    ) -> Figure:
+        """Draw the named series, else those that the model favours; and save them if given a path.
+
+        `kind` is fan or lines, through time; or outcome (against the parameters) or histogram, of the last values.
+        """
+        from flowsim.views.figures import save_figure
+        from flowsim.views.sweep_plot import plot_sweep
+
+        figure = plot_sweep(self._with_series(), self._document, [only] if isinstance(only, str) else only, kind, log)
+        if path is not None:
+            save_figure(figure, path)
+        return figure
+
+    def save(self, path: FilePath) -> None:
+        """Write a .csv or .json file."""
+        with results_file(path) as (stream, kind):
+            write_sweep(self._with_series(), stream, kind)
+
+    def _with_series(self) -> Sweep:
+        if not self.layout.series:
+            raise FlowsimError("this sweep holds no series", hint="With output=, they go to the file instead.")
+        return self
+
+    def __repr__(self) -> str:
+        return sweep_text(self, most_runs=12, width=120)
+
+    def _repr_html_(self) -> str:
+        return preformatted(repr(self))
 
 
-def sweep(model, vary, only, save, params, scenario, seed, backend):  # type: ignore[no-untyped-def]
-    from flowsim.api.varied import configure_varied
-    from flowsim.engine.batch import Runs
-    from flowsim.engine.ensemble import Job, run_all
-    from flowsim.engine.recording import Recording
-    from flowsim.engine.seeds import Seed
+@contextmanager
+def results_file(path: FilePath) -> Iterator[tuple[TextIO, str]]:
+    """A stream that replaces `path` if the block succeeds, and the format that the name asks for."""
+    kind = results_format(path)
+    with replacing(path) as file:
+        stream = io.TextIOWrapper(file, "utf-8", "backslashreplace", newline="")
+        yield stream, kind
+        stream.detach()
 
-    values = {name: np.array(column, dtype=float) for name, column in vary.items()}
-    simulator, inputs, varied = configure_varied(model, values, params, scenario)
-    job = Job(simulator, inputs, Recording.of(simulator.plan, only, save == "last"), backend)
-    batch = run_all(job, Runs(len(next(iter(values.values()))), varied, Seed.of(seed)))
-    return Sweep(**vars(batch.table), parameters=values, failures=batch.failures, backend=batch.backend)
+
+def write_sweep(sweep: Sweep, stream: TextIO, kind: str) -> None:
+    if kind == "json":
+        write_sweep_json(stream, sweep)
+    else:
+        write_tidy_csv(stream, sweep, in_parts(sweep))

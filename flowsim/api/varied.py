@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from flowsim.api.model import Model, configure, simulator_of
+from flowsim.compiler.plan import Plan
 from flowsim.engine.batch import Varied
 from flowsim.engine.overrides import Inputs, find_input
 from flowsim.engine.simulator import Simulator
@@ -42,3 +43,13 @@ def configure_varied(
                 f'"{name}" cannot be varied: it is a state, transition or action', file=plan.file, hint=hint
             )
     return simulator, inputs, varied
+
+
+def proper_name(plan: Plan, name: str) -> str:
+    """A varied element or item, as the model spells it."""
+    key, item = find_input(plan, name)
+    element = plan.elements[key]
+    if item is None:
+        return element.name
+    labels = getattr(element.formula.tree, "keys", None)
+    return f"{element.name}[{labels[item] if labels else item + 1}]"

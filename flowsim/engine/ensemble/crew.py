@@ -1,10 +1,9 @@
-"""Who does the work: the calling thread, or several threads. Processes and clusters follow the same pattern."""
+"""Who does the work. Threads are here; processes and clusters follow the same pattern."""
 
 from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
@@ -36,8 +35,10 @@ class Threads:
     """For native code, which lets go of Python's lock."""
 
     def __init__(self, job: Job, size: int) -> None:
-        self.size = size
-        self.work: Callable[[Runs, Pulse], Batch] = job.run
+        self.job, self.size = job, size
+
+    def work(self, runs: Runs, pulse: Pulse) -> Batch:
+        return self.job.run(runs, pulse)
 
     def submit(self, runs: Runs, pulse: Pulse) -> Promise:
         return _pool(self.size).submit(self.work, runs, pulse)

@@ -12,9 +12,11 @@ from itertools import islice
 from typing import Any
 
 from flowsim.engine.batch import Batch, Runs, join
+from flowsim.engine.ensemble.cluster import Cluster
 from flowsim.engine.ensemble.crew import Crew, Promise, Threads, cores
 from flowsim.engine.ensemble.estimate import Estimate, estimate
 from flowsim.engine.ensemble.job import Job
+from flowsim.engine.ensemble.processes import Processes
 from flowsim.engine.interpreted import Pulse
 from flowsim.engine.recording import check_size
 
@@ -48,10 +50,14 @@ def run_in_parts(
 
 
 def _crew(job: Job, count: int, cost: Estimate, workers: int, client: Any) -> Crew | None:
-    workers, seconds = min(workers, count), count * cost.seconds
-    if workers > 1 and not job.interpreted and seconds > _WORTH_THREADS_SECONDS:
-        return Threads(job, workers)
-    return None
+    """None if the calling thread is quicker alone."""
+    if client is not None:
+        return Cluster(job, client)
+    if min(workers, count) == 1:
+        return None
+    if job.interpreted:
+        return Processes(job, workers) if Processes.pay_off(count * cost.seconds) else None
+    return Threads(job, workers) if count * cost.seconds > _WORTH_THREADS_SECONDS else None
 
 
 def _part_size(count: int, cost: Estimate, workers: int, lanes: int) -> int:
@@ -67,10 +73,14 @@ def _part_size(count: int, cost: Estimate, workers: int, lanes: int) -> int:
 
 def _alone(job: Job, parts: Iterator[Runs], total: int, pulse: Pulse) -> Iterator[Batch]:
     done = 0
+
+    def part_pulse(share: float) -> None:
+        pulse((done + share * part.count) / total)
+
     for part in parts:
-        yield job.run(part, lambda share, done=done, count=part.count: pulse((done + share * count) / total))  # type: ignore[misc]
+        yield job.run(part, part_pulse)
+        part_pulse(1.0)
         done += part.count
-        pulse(done / total)
 
 
 @dataclass
