@@ -11,15 +11,17 @@ if TYPE_CHECKING:
     from flowsim.api.lifetable import life_tables
     from flowsim.api.model import Model, load
     from flowsim.api.result import Result
+    from flowsim.api.sweep import Sweep
 
 __version__ = "0.1.0"
-__all__ = ["Builder", "FlowsimError", "FlowsimWarning", "Model", "Result", "compare", "life_tables", "load"]
+__all__ = ["Builder", "FlowsimError", "FlowsimWarning", "Model", "Result", "Sweep", "compare", "life_tables", "load"]
 
 # Imported on first use, so that `flowsim --help` does not wait for numpy.
 _HOMES = {
     "Builder": "builder",
     "Model": "model",
     "Result": "result",
+    "Sweep": "sweep",
     "compare": "compare",
     "life_tables": "lifetable",
     "load": "model",

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flowsim.api.result import Result
 from flowsim.compiler.planner import make_plan
@@ -19,6 +19,11 @@ from flowsim.formats.modeljson.writer import to_data
 from flowsim.formats.models import read_model, validate_document, write_model
 from flowsim.formats.text import FilePath
 from flowsim.model import Document
+
+if TYPE_CHECKING:
+    from flowsim.api.fit import Fit, Optimum
+    from flowsim.api.sensitivity import Sensitivity
+    from flowsim.api.sweep import Sweep
 
 
 def load(path: FilePath, *, encoding: str | None = None) -> Model:
@@ -81,19 +86,109 @@ class Model:
 
     def sweep(
         self,
-        vary: Any = None,
+        vary: Mapping[str, Any] | FilePath | None = None,
         only: Iterable[str] | None = None,
         save: str = "all",
         *,
+        grid: bool = False,
+        samples: int | None = None,
+        sampling: str | None = None,
+        replicates: int | None = None,
         params: Mapping[str, Any] | None = None,
         scenario: str | None = None,
         seed: int | None = None,
         backend: str = "auto",
-    ) -> Any:
-        """Many runs at once."""
-        from flowsim.api.sweep import sweep
+        method: str | None = None,
+        start: float | None = None,
+        length: float | None = None,
+        dt: float | None = None,
+        save_every: float | None = None,
+        output: FilePath | None = None,
+        workers: int | None = None,
+        client: Any = None,
+        progress: bool = True,
+    ) -> Sweep:
+        """Many runs, on all cores or on a Dask `client`. `save` is "all" times or the "last".
 
-        return sweep(self, vary, only, save, params, scenario, seed, backend)
+        `vary` gives names lists of equal length, one run for each index, or with `grid` one for each combination.
+        With `samples`, it may also give ranges, (low, high), and distributions; `sampling` is lhs, sobol or random.
+        `replicates` repeats each run with so many seeds. With `output`, the series go to that file and are not kept.
+        """
+        from flowsim.api.sweeper import Sweeper
+
+        design: dict[str, Any] = {"grid": grid, "samples": samples, "sampling": sampling, "replicates": replicates}
+        design |= {"params": params, "scenario": scenario, "seed": seed, "backend": backend}
+        design |= {"method": method, "start": start, "length": length, "dt": dt, "save_every": save_every}
+        sweeper = Sweeper.of(self, vary, only, save, workers=workers, client=client, progress=progress, **design)
+        return sweeper.keep() if output is None else sweeper.save(output)
+
+    def fit(
+        self,
+        data: Any,
+        vary: Any = None,
+        only: Iterable[str] | None = None,
+        *,
+        noise: str = "additive",
+        confidence: float = 0.95,
+        population: int | None = None,
+        params: Mapping[str, Any] | None = None,
+        scenario: str | None = None,
+        seed: int | None = None,
+        backend: str = "auto",
+        length: float | None = None,
+        time_column: str | None = None,
+        delimiter: str | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+        sheet: str | None = None,
+    ) -> Fit:
+        """Estimate the parameters in `vary`, {name: (low, high)}, from a file, a dict of columns or a DataFrame."""
+        from flowsim.api.fit import Setup, TableOptions, fit
+
+        setup = Setup(self, vary, params, scenario, seed, backend, {"length": length})
+        options = TableOptions(delimiter, decimal, encoding, sheet)
+        return fit(setup, data, only, noise, confidence, population, options, time_column)
+
+    def optimize(
+        self,
+        vary: Any = None,
+        *,
+        maximize: str | None = None,
+        minimize: str | None = None,
+        statistic: str | None = None,
+        at: float | None = None,
+        population: int | None = None,
+        params: Mapping[str, Any] | None = None,
+        scenario: str | None = None,
+        seed: int | None = None,
+        backend: str = "auto",
+    ) -> Optimum:
+        """Find the values in `vary`, {name: (low, high)}, that make one output largest or smallest."""
+        from flowsim.api.fit import Setup, optimize
+
+        setup = Setup(self, vary, params, scenario, seed, backend)
+        return optimize(setup, maximize, minimize, statistic, at, population)
+
+    def sensitivity(
+        self,
+        vary: Any = None,
+        only: Iterable[str] | None = None,
+        *,
+        analysis: str = "sobol",
+        statistic: str | None = None,
+        at: float | None = None,
+        samples: int | None = None,
+        confidence: float = 0.95,
+        params: Mapping[str, Any] | None = None,
+        scenario: str | None = None,
+        seed: int | None = None,
+        backend: str = "auto",
+    ) -> Sensitivity:
+        """How much each of `vary`, {name: (low, high)}, drives the outputs. `analysis`: sobol, morris or tornado."""
+        from flowsim.api.sensitivity import Setup, sensitivity
+
+        setup = Setup(self, vary, params, scenario, seed, backend)
+        return sensitivity(setup, only, analysis, statistic, at, samples, confidence)
 
     def replace(
         self,
