@@ -27,6 +27,17 @@ SaveEvery = Annotated[float | None, typer.Option("--save-every", metavar="T", he
 Seed = Annotated[int | None, typer.Option("--seed", metavar="N", help="Make random numbers repeatable.")]
 Backend = Annotated[str, typer.Option("--backend", metavar="B", help="auto, native or interpreter.")]
 Plot = Annotated[Path | None, typer.Option("--plot", metavar="FILE", help="Draw a picture: .png, .svg or .pdf.")]
+Ranges = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--vary", metavar="NAME=LOW:HIGH", help="Repeatable. A name alone takes its slider's range; none, every slider."
+    ),
+]
+Statistic = Annotated[
+    str | None, typer.Option("--statistic", metavar="KIND", help="What is judged: final (default), mean, min or max.")
+]
+At = Annotated[float | None, typer.Option("--at", metavar="T", help="Judge the value at this time.")]
+Confidence = Annotated[float, typer.Option("--confidence", metavar="P", help="The level of the intervals.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
 
 

@@ -1,0 +1,1 @@
+"""Finding the parameters that match observations, or that make an output largest or smallest."""
