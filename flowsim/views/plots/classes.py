@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
 from flowsim.errors import FlowsimError
-from flowsim.views.figures import INK, PALETTE, plain
-from flowsim.views.plots.data import Picture, Subject, Trace, by_class, common_units, value_label
+from flowsim.views.figures import INK, PALETTE
+from flowsim.views.plots.data import Picture, Subject, Trace, by_class, value_label
 from flowsim.views.plots.panels import (
     Classes,
     Magnitudes,
@@ -44,7 +44,7 @@ def bars(subject: Subject) -> Picture:
             classes.mark(axes.xaxis)
             axes.grid(False, axis="x")
         _scale(grid[0], subject, vectors, rows)
-        _label(grid, classes.label, plain(value_label(vectors), width=24), vectors)
+        _label(grid, classes.label, value_label(vectors, width=24), vectors)
 
     return _sized(rows, 2.0 if classes.names is None else 2.5, draw)
 
@@ -54,6 +54,8 @@ def pyramid(subject: Subject) -> Picture:
     vectors, rows = by_class(subject.numbers()), _rows(subject, 2)
     if len(vectors) != 2 or vectors[0].width != vectors[1].width:
         raise FlowsimError("a pyramid needs two vectors of one length, or one vector that holds two such")
+    if subject.view.log:
+        raise FlowsimError("a pyramid starts from zero, so its scale cannot be logarithmic", hint="Draw bars instead.")
     classes = Classes(subject.view, vectors[0])
     reach = 1.05 * max(np.fmax.reduce(np.abs(vector.values[rows]), axis=None, initial=0) for vector in vectors) or 1
 
@@ -71,7 +73,7 @@ def pyramid(subject: Subject) -> Picture:
             axes.xaxis.set_major_formatter(Magnitudes(useOffset=False))
             axes.grid(False, axis="y")
             classes.mark(axes.yaxis, upright=True)
-        _label(grid, plain(common_units(vectors) or "Value", width=24), classes.label, vectors)
+        _label(grid, value_label(vectors, width=24), classes.label, vectors)
 
     return _sized(rows, 3.3, draw)
 
@@ -134,7 +136,7 @@ def _profiles(area: SubFigure, subject: Subject, vector: Trace, rows: Sequence[i
     (axes,), classes = panels(area), Classes(subject.view, vector)
     for row, colour in zip(rows, colormaps["viridis"](np.linspace(0, 0.88, len(rows))), strict=True):
         axes.plot(classes.centres, vector.values[row], color=colour, linewidth=1.7, label=subject.moment(row))
-    axes.set(xlabel=classes.label, ylabel=plain(value_label([vector]), width=40))
+    axes.set(xlabel=classes.label, ylabel=value_label([vector], width=40))
     axes.margins(x=0.01)
     classes.mark(axes.xaxis)
     _scale(axes, subject, [vector], rows)

@@ -12,7 +12,9 @@ from matplotlib.figure import SubFigure
 from flowsim.engine.table import Table
 from flowsim.errors import FlowsimError
 from flowsim.model import Simulation, Visualization
+from flowsim.views.figures import plain
 
+_LONGEST_LIST = 44
 _HUGE = 1e200  # matplotlib's ticks overflow near the largest float
 
 
@@ -108,9 +110,15 @@ def common_units(traces: Sequence[Trace]) -> str:
     return traces[0].units if len({trace.units.lower() for trace in traces}) == 1 else ""
 
 
-def value_label(traces: Sequence[Trace]) -> str:
-    name, units = traces[0].name if len(traces) == 1 else "", common_units(traces)
-    return f"{name} ({units})" if name and units else name or units or "Value"
+def value_label(traces: Sequence[Trace], width: int) -> str:
+    """An axis's label, ready to draw. Several series go by their units, or else by their names if those are short."""
+    name, units = ", ".join(trace.name for trace in traces), common_units(traces)
+    if len(traces) > 1 and (units or len(name) > _LONGEST_LIST):
+        name = ""
+    if not (name and units):
+        return plain(name or units or "Value", width=width)
+    gap = " " if len(name + units) + 3 <= width else "\n"
+    return f"{plain(name, width=width, lines=2)}{gap}({plain(units, width=width, lines=2)})"
 
 
 def _flattened(trace: Trace) -> list[Trace]:

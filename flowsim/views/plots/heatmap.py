@@ -11,7 +11,6 @@ from matplotlib.colors import CenteredNorm, LogNorm, Normalize
 from matplotlib.figure import SubFigure
 
 from flowsim.errors import FlowsimError
-from flowsim.views.figures import plain
 from flowsim.views.plots.data import Picture, Subject, Trace, by_class, value_label
 from flowsim.views.plots.panels import Classes, can_be_logarithmic, panels, positive_range
 
@@ -53,7 +52,7 @@ def _map(axes: Axes, subject: Subject, vector: Trace) -> None:
     axes.grid(False)
     axes.set_ylabel(classes.label)
     classes.mark(axes.yaxis, upright=True)
-    label = plain(value_label([vector]), width=28)
+    label = value_label([vector], width=28)
     axes.figure.colorbar(mesh, cax=axes.inset_axes((1.02, 0, 0.025, 1)), label=label).ax.tick_params(labelsize=9)
 
 

@@ -45,7 +45,7 @@ def lines(subject: Subject) -> Picture:
     def draw(area: SubFigure) -> None:
         stack, styled = panels(area, len(groups), sharex=True, height_ratios=heights), 0
         for axes, group in zip(stack, groups, strict=True):
-            axes.set_ylabel(plain(value_label(group), width=40 if len(groups) == 1 else 22))
+            axes.set_ylabel(value_label(group, width=40 if len(groups) == 1 else 22))
             if group[0].is_text:
                 _texts(axes, subject, group[0])
                 continue
@@ -123,14 +123,18 @@ def _labels(group: Sequence[Trace]) -> list[str]:
 def _curves(axes: Axes, subject: Subject, group: Sequence[Trace], first_style: int) -> None:
     """With too many to tell apart, the largest are named and the rest are grey."""
     labels, columns = _labels(group), [column for trace in group for column in trace.values.T]
-    named = list(range(len(columns)))
+    named, title = list(range(len(columns))), ""
+    if subject.view.class_label and len(group) == 1 and len(group[0].keys) == 1:
+        classes = Classes(subject.view, group[0])
+        labels, title = [classes.name(index) for index in named], classes.label
     if len(columns) > MOST_STYLES:
         ranked = np.argsort(-np.concatenate([_peaks(trace.values) for trace in group]), kind="stable").tolist()
         named, rest = sorted(ranked[: len(PALETTE)]), ranked[len(PALETTE) :]
     is_state = group[0].kind == "state"
     dotted = len(subject.time) == 1 or (subject.simulation.algorithm == "_DISCRETE" and len(subject.time) <= 60)
+    drawn: list[np.ndarray] = []
     for style, index in enumerate(named, first_style):
-        axes.plot(
+        (line,) = axes.plot(
             *_thinned(subject.time, columns[index]),
             label=legend_label(labels[index]),
             linewidth=1.7,
@@ -139,6 +143,9 @@ def _curves(axes: Axes, subject: Subject, group: Sequence[Trace], first_style: i
             drawstyle="steps-post" if is_state else "default",
             **line_style(style),
         )
+        if beneath := sum(np.allclose(other, columns[index], rtol=1e-3, atol=0) for other in drawn):
+            line.set_dashes([3, 3 * beneath])  # or it would hide its twins
+        drawn.append(columns[index])
     if len(named) < len(columns):
         shown = rest[:: -(-len(rest) // _MOST_GREY)]
         label = f"{len(rest):,} others" if shown == rest else f"{len(shown)} of {len(rest):,} others"
@@ -146,7 +153,7 @@ def _curves(axes: Axes, subject: Subject, group: Sequence[Trace], first_style: i
     if is_state:
         axes.set_yticks([0, 1], ["off", "on"])
     if len(columns) > 1 or (columns and len(subject.traces) > 1):
-        add_legend(axes)
+        add_legend(axes, title)
 
 
 def _shaded(axes: Axes, subject: Subject, trace: Trace) -> None:

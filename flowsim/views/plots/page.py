@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from flowsim.engine.table import Table
+from flowsim.errors import FlowsimError
 from flowsim.model import Document
 from flowsim.views.figures import INK, new_figure, plain
 from flowsim.views.plots.choice import choose_pictures
@@ -14,7 +16,7 @@ from flowsim.views.plots.data import Picture
 
 _WIDEST_ROW = 16.5
 _TITLE_HEIGHT = 0.35
-_UNNAMED = ("", "default display", "new display")  # what Insight Maker calls a plot that nobody named
+_UNNAMED = ("", "default display", "data display", "new display")  # what Insight Maker calls a plot that nobody named
 
 
 def plot_run(
@@ -31,7 +33,7 @@ def plot_run(
     `kind` is lines, phase, bars, pyramid or heatmap. `times` are the moments that bars and pyramids show.
     """
     names = [names] if isinstance(names, str) else list(names)
-    rows = _rows(choose_pictures(table, document, names, kind, [float(time) for time in times], log))
+    rows = _rows(choose_pictures(table, document, names, kind, _moments(times), log))
     heights = [max(picture.height for _, picture in row) + _TITLE_HEIGHT for row in rows]
     width = max(sum(picture.width for _, picture in row) for row in rows)
     figure = new_figure(0, size=(width, sum(heights) + _TITLE_HEIGHT), title=document.name)
@@ -48,11 +50,18 @@ def plot_run(
     return figure
 
 
+def _moments(times: Sequence[float]) -> list[float]:
+    try:
+        return np.array(times, dtype=float).ravel().tolist()
+    except (TypeError, ValueError):
+        raise FlowsimError("a plot's times must be numbers, such as [0, 10]") from None
+
+
 def _rows(pictures: Sequence[tuple[str, Picture]]) -> list[list[tuple[str, Picture]]]:
-    """One above another, or two abreast when there are more than two."""
+    """Two abreast where they fit."""
     rows: list[list[tuple[str, Picture]]] = []
     for entry in pictures:
-        if len(pictures) > 2 and rows and len(rows[-1]) == 1 and rows[-1][0][1].width + entry[1].width <= _WIDEST_ROW:
+        if rows and len(rows[-1]) == 1 and rows[-1][0][1].width + entry[1].width <= _WIDEST_ROW:
             rows[-1].append(entry)
         else:
             rows.append([entry])

@@ -25,7 +25,8 @@ _MOST_NAMED_TICKS = 24
 def panels(area: SubFigure, rows: int = 1, columns: int = 1, **grid: Any) -> list[Axes]:
     made = [style_axes(axes) for axes in area.subplots(rows, columns, squeeze=False, **grid).flat]
     for axes in made:
-        axes.ticklabel_format(useOffset=False, scilimits=(-4, 7))
+        axes.ticklabel_format(useOffset=False, scilimits=(-4, 6), useMathText=True)
+        axes.locator_params(steps=[1, 2, 5, 10])
     return made
 
 
@@ -38,11 +39,10 @@ def legend_label(text: str) -> str:
     return plain(text if len(text) <= 56 else f"{text[:32]}…{text[-20:]}", width=32, lines=3)
 
 
-def add_legend(axes: Axes) -> None:
+def add_legend(axes: Axes, title: str = "") -> None:
     """Beside the panel, where it hides nothing."""
-    axes.legend(
-        loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9, borderaxespad=0, labelspacing=0.35
-    )
+    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0, "alignment": "left"}
+    axes.legend(title=title or None, title_fontsize=9, fontsize=9, frameon=False, labelspacing=0.35, **place)
 
 
 def can_be_logarithmic(name: str, blocks: Iterable[np.ndarray]) -> bool:
@@ -64,6 +64,12 @@ class Classes:
         self._is_count = self.width == 1 and start % 1 == 0 and view.class_end is None
         self.edges = start + self.width * (np.arange(trace.width + 1) - (0.5 if self._is_count else 0))
         self.centres = self.edges[:-1] + self.width / 2
+
+    def name(self, index: int) -> str:
+        """Which class this is: 3, or 15–20."""
+        if self.names:
+            return self.names[index]
+        return f"{self.centres[index]:g}" if self._is_count else f"{self.edges[index]:g}–{self.edges[index + 1]:g}"
 
     def mark(self, axis: Axis, *, upright: bool = False) -> None:
         if self.names:

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
 from flowsim.errors import FlowsimError
-from flowsim.views.figures import INK, plain
+from flowsim.views.figures import INK
 from flowsim.views.plots.data import Picture, Subject, Trace, value_label
 from flowsim.views.plots.panels import MOST_STYLES, add_legend, can_be_logarithmic, legend_label, line_style, panels
 
@@ -45,7 +45,7 @@ def phase(subject: Subject) -> Picture:
         for row, face in ((0, "white"), (-1, INK)):
             ends = [x[row] for _, x, _ in shown], [y[row] for _, _, y in shown]
             axes.plot(*ends, "o", color=INK, markerfacecolor=face, markersize=6, label=subject.moment(row))
-        axes.set(xlabel=plain(value_label([across]), width=50), ylabel=plain(value_label(up), width=40))
+        axes.set(xlabel=value_label([across], width=50), ylabel=value_label(up, width=40))
         add_legend(axes)
 
     return Picture(7, max(4.6, 0.25 * min(len(paths), MOST_STYLES) + 1), draw)
