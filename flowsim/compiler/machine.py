@@ -113,7 +113,7 @@ class Machine(ABC):
         elif element.kind == "converter":
             by_time = element.spec.behavior.input == "TIME"
             given = self.time if by_time else self.evaluate(formula, element)
-            value = each_leaf(lambda leaf: _convert(element, operators.split(leaf, "a converter")[0]), given)
+            value = each_leaf(lambda leaf: self.convert(element, operators.split(leaf, "a converter")[0]), given)
         else:
             value = self.evaluate(formula, element)
         try:
@@ -127,6 +127,9 @@ class Machine(ABC):
             return self.value(flow.key)
         with self.working_on(flow):
             return self.compute(flow.signed)
+
+    def convert(self, converter: Element, x: Scalar) -> Scalar:
+        return _convert(converter, x)
 
     def vector_of(self, numbers: Sequence[Scalar], keys: Sequence[str] | None) -> Vector:
         return Vector(list(numbers), keys)

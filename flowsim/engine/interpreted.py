@@ -40,3 +40,13 @@ def interpret(plan: Plan, inputs: Inputs, recording: Recording, seed: Seed, puls
     if latest and not rows:  # stopped before the one row that was wanted
         time, rows = clock.times(range(2 * latest[0], 2 * latest[0] + 1)), [latest[1]]
     return tabulate(time, [plan.elements[key] for key in recording.keys], rows)
+
+
+def first_step(plan: Plan, inputs: Inputs) -> None:
+    """Raise whatever goes wrong up to the end of the first step."""
+    run = Interpreter(plan, inputs, Seed.of(0))
+    with deep_stack(), suppress(Stopped):
+        run.start()
+        run.observe()
+        if plan.clock.steps:
+            run.advance()
