@@ -6,19 +6,35 @@ from typing import TYPE_CHECKING, Any
 from flowsim.errors import FlowsimError, FlowsimWarning
 
 if TYPE_CHECKING:
+    from flowsim.api.analysis import Analysis
     from flowsim.api.builder import Builder
     from flowsim.api.compare import compare
+    from flowsim.api.diagram import Diagram
     from flowsim.api.lifetable import life_tables
     from flowsim.api.model import Model, load
     from flowsim.api.result import Result
     from flowsim.api.sweep import Sweep
 
 __version__ = "0.1.0"
-__all__ = ["Builder", "FlowsimError", "FlowsimWarning", "Model", "Result", "Sweep", "compare", "life_tables", "load"]
+__all__ = [
+    "Analysis",
+    "Builder",
+    "Diagram",
+    "FlowsimError",
+    "FlowsimWarning",
+    "Model",
+    "Result",
+    "Sweep",
+    "compare",
+    "life_tables",
+    "load",
+]
 
 # Imported on first use, so that `flowsim --help` does not wait for numpy.
 _HOMES = {
+    "Analysis": "analysis",
     "Builder": "builder",
+    "Diagram": "diagram",
     "Model": "model",
     "Result": "result",
     "Sweep": "sweep",

@@ -21,6 +21,8 @@ from flowsim.formats.text import FilePath
 from flowsim.model import Document
 
 if TYPE_CHECKING:
+    from flowsim.api.analysis import Analysis
+    from flowsim.api.diagram import Diagram
     from flowsim.api.fit import Fit, Optimum
     from flowsim.api.sensitivity import Sensitivity
     from flowsim.api.sweep import Sweep
@@ -189,6 +191,34 @@ class Model:
 
         setup = Setup(self, vary, params, scenario, seed, backend)
         return sensitivity(setup, only, analysis, statistic, at, samples, confidence)
+
+    def analyze(
+        self,
+        params: Mapping[str, Any] | None = None,
+        *,
+        threshold: Mapping[str, tuple[float, float]] | None = None,
+        scenario: str | None = None,
+        method: str | None = None,
+        start: float | None = None,
+        length: float | None = None,
+        dt: float | None = None,
+        max_loops: int = 50,
+        time_limit: float = 12,
+    ) -> Analysis:
+        """Equations, equilibria, growth, loops and the time step. `threshold` is {name: (low, high)}."""
+        from flowsim.api.analysis import analyze
+
+        settings = {"method": method, "start": start, "length": length, "dt": dt}
+        return analyze(self, params, scenario, threshold, max_loops, time_limit, **settings)
+
+    def diagram(self, path: FilePath | None = None, *, auto_layout: bool = False) -> Diagram:
+        """The stock-and-flow diagram, saved too if given a path. `auto_layout` ignores the file's coordinates."""
+        from flowsim.api.diagram import diagram_of
+
+        diagram = diagram_of(self, auto_layout)
+        if path is not None:
+            diagram.save(path)
+        return diagram
 
     def replace(
         self,

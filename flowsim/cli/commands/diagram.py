@@ -1,6 +1,4 @@
-"""`flowsim diagram`."""
-
-from __future__ import annotations
+"""`flowsim diagram`"""
 
 import json
 from pathlib import Path
@@ -8,24 +6,27 @@ from typing import Annotated
 
 import typer
 
+from flowsim.cli import options
+from flowsim.cli.table_options import Encoding
 from flowsim.cli.terminal import show
 from flowsim.errors import FlowsimError
 
 
 def command(
-    model: Annotated[str, typer.Argument(metavar="MODEL", help="A model file, or a bundled model's name.")],
+    model: options.ModelFile,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="The picture to write: .svg, .png or .pdf.")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print where everything goes, as JSON.")] = False,
     auto_layout: Annotated[bool, typer.Option("--auto-layout", help="Ignore the file's coordinates.")] = False,
+    as_json: options.Json = False,
+    encoding: Encoding = None,
 ) -> None:
     """Draw a model's stock-and-flow diagram."""
+    from flowsim.api.model import model_of
     from flowsim.formats.bundled import locate
     from flowsim.formats.models import read_model
     from flowsim.formats.output import refuse_overwrite
-    from flowsim.views.diagram import compose, paint
-    from flowsim.views.figures import picture_format, save_figure
+    from flowsim.views.figures import picture_format
 
     path = locate(model)
     if output is not None:
@@ -33,8 +34,6 @@ def command(
         refuse_overwrite(output, path)
     elif not as_json:
         raise FlowsimError("there is nowhere to draw", hint=f"Add -o {path.stem}.svg (or .png or .pdf), or --json.")
-    scene = compose(read_model(path), auto_layout=auto_layout)
-    if output is not None:
-        save_figure(paint(scene), output)
+    diagram = model_of(read_model(path, encoding), model).diagram(output, auto_layout=auto_layout)
     if as_json:
-        show(json.dumps(scene.as_json()))
+        show(json.dumps(diagram.to_dict()))

@@ -1,0 +1,1 @@
+"""What a model's equations say about its behaviour: equilibria, growth, feedback loops and the time step."""

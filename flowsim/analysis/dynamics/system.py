@@ -1,0 +1,171 @@
+"""A model as a function of one flat array of its stocks."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from copy import copy
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from flowsim.analysis.dynamics.budget import Budget
+from flowsim.analysis.dynamics.course import Moment
+from flowsim.analysis.dynamics.dual import Dual, Watch, value_of
+from flowsim.analysis.dynamics.items import item_names, numbers_in, refilled
+from flowsim.analysis.dynamics.probe import Probe, Subject
+from flowsim.compiler.plan import Element
+from flowsim.compiler.step import Step, collapse
+from flowsim.equations.operators import add, multiply
+from flowsim.equations.scalars import Scalar
+from flowsim.equations.values import Value
+from flowsim.errors import FlowsimError
+
+
+@dataclass(eq=False)
+class Local:
+    """How the stocks change at one point: per step in a discrete model, otherwise per unit of time."""
+
+    change: np.ndarray
+    jacobian: np.ndarray  # of `change`
+    turnover: np.ndarray  # the size of the terms whose sum is `change`
+    watch: Watch
+    limited: bool  # a non-negative stock holds its flows back
+
+
+class _Steady(Probe):
+    """A run that has always been as it is now, so that a delayed value is the present one."""
+
+    has_started = False
+
+    @property
+    def remembered(self) -> float:
+        return 2.0**40 if self.has_started else super().remembered
+
+    def recall(self, slot: Hashable, index: float, reach: float, like: Value | None = None) -> Value:
+        return self.read(str(slot))
+
+
+class System:
+    """Its states are the items of the stocks that have flows or a next value. Other stocks are constants."""
+
+    def __init__(self, subject: Subject, budget: Budget) -> None:
+        self.subject, plan = subject, subject.plan
+        self.machine = _Steady(subject, budget)
+        self.machine.start()
+        self.machine.has_started = True
+        self._initial = dict(self.machine.slots)
+        self._euler = Step(self.machine, plan.stocks, plan.transfers, "RK1")
+        self.time = plan.clock.end
+        moved = {end for one in plan.transfers for end in (one.flow.source, one.flow.target)} | set(plan.next_values)
+        self.stocks = [stock for stock in plan.stocks if stock.key in moved]
+        self.constants = {
+            name: number
+            for stock in plan.stocks
+            if stock.key not in moved
+            for name, number in zip(self.names_of(stock), numbers_in(self._initial[stock.key]), strict=True)
+        }
+
+    def without(self, stocks: Sequence[Element]) -> System:
+        """The same system with these stocks, which nothing reads, left out."""
+        smaller = copy(self)
+        smaller.stocks = [stock for stock in self.stocks if stock not in stocks]
+        vars(smaller).pop("owners", None)
+        return smaller
+
+    @cached_property
+    def owners(self) -> list[Element]:
+        """The stock of each state."""
+        return [stock for stock in self.stocks for _ in numbers_in(self._initial[stock.key])]
+
+    @property
+    def names(self) -> list[str]:
+        return [name for stock in self.stocks for name in self.names_of(stock)]
+
+    def names_of(self, stock: Element) -> list[str]:
+        return item_names(self.subject.name_of(stock), self._initial[stock.key])
+
+    @property
+    def initial(self) -> np.ndarray:
+        return np.array(self._flat(self._initial))
+
+    def states_at(self, moments: Sequence[Moment]) -> np.ndarray:
+        """A row for each moment at which the stocks have the shape they started with."""
+        rows = [self._flat(moment.slots) for moment in moments]
+        return np.array([self.initial, *(row for row in rows if len(row) == len(self.owners))])
+
+    def change(self, x: np.ndarray) -> np.ndarray:
+        return np.array(self._change(x.tolist())[0], dtype=float)
+
+    def local(self, x: np.ndarray, watch: Watch | None = None) -> Local:
+        watch = watch or Watch()
+        change, turnover, limited = self._change(seeds(x, watch), watch)
+        return Local(*split(change, len(x)), turnover, watch, limited)
+
+    def step(self, states: Sequence[Scalar], euler: bool = False) -> list[Scalar]:
+        """The states one step later, by the model's own method unless Euler's is asked for."""
+        self._place(states)
+        (self._euler if euler else self.machine.step).advance()
+        return self._checked(self._flat(self.machine.slots))
+
+    def check_bounds(self, x: np.ndarray) -> None:
+        self._place(x.tolist())
+        self._euler.check_stocks()
+
+    def _change(self, states: list[Scalar], watch: Watch | None = None) -> tuple[list[Scalar], np.ndarray, bool]:
+        sizes = np.abs([value_of(state) for state in states])
+        if self.subject.is_discrete:
+            return [new - old for new, old in zip(self.step(states), states, strict=True)], sizes, False
+        rates, turnover = self._net_rates(states)
+        if not any(stock.non_negative for stock in self.stocks):
+            return rates, turnover, False
+        # The limit belongs to the step, not to the rates. It counts only where it changes the result.
+        duration, switches = self.subject.plan.clock.step, watch.switches[:] if watch else []
+        moved = [(new - old) / duration for new, old in zip(self.step(states, euler=True), states, strict=True)]
+        held_back = np.abs([value_of(a) - value_of(b) for a, b in zip(rates, moved, strict=True)])
+        if np.any(held_back > 1e-12 * (turnover + sizes / duration)):
+            return moved, turnover + sizes / duration, True
+        if watch:
+            watch.switches = switches
+        return rates, turnover, False
+
+    def _net_rates(self, states: list[Scalar]) -> tuple[list[Scalar], np.ndarray]:
+        self._place(states)
+        plan = self.subject.plan
+        nothing = {stock.key: multiply(self._initial[stock.key], 0.0) for stock in self.stocks}
+        net, gross = dict(nothing), {key: np.zeros(len(numbers_in(zero))) for key, zero in nothing.items()}
+        for transfer in plan.transfers:
+            for key, amount in ((transfer.flow.source, -transfer.taken), (transfer.flow.target, transfer.added)):
+                if key in net:
+                    rate = multiply(self.machine.value(transfer.flow.key), amount / plan.clock.step)
+                    term = add(nothing[key], collapse(rate, nothing[key]))
+                    net[key] = add(net[key], term)
+                    gross[key] += np.abs(self._checked([value_of(x) for x in numbers_in(term)], len(gross[key])))
+        return self._flat(net), np.concatenate(list(gross.values()))
+
+    def _place(self, states: Sequence[Scalar]) -> None:
+        supply = iter(states)
+        self.machine.slots.update(self._initial)
+        for stock in self.stocks:
+            self.machine.save(stock.key, refilled(self._initial[stock.key], supply))
+        self.machine.enter_stage(0)
+        self.machine.now = self.time
+
+    def _flat(self, slots: dict) -> list[Scalar]:
+        return [number for stock in self.stocks for number in numbers_in(slots[stock.key])]
+
+    def _checked(self, numbers: list[Scalar], count: int | None = None) -> list[Scalar]:
+        if len(numbers) != (len(self.owners) if count is None else count):
+            raise FlowsimError("a stock changes its number of items")
+        return numbers
+
+
+def seeds(x: np.ndarray, watch: Watch) -> list[Dual]:
+    return [watch.seed(value, index, len(x)) for index, value in enumerate(x.tolist())]
+
+
+def split(numbers: Sequence[Scalar], inputs: int) -> tuple[np.ndarray, np.ndarray]:
+    """Their values, and a row of derivatives for each."""
+    flat = np.zeros(inputs)
+    slopes = [number.slope if type(number) is Dual else flat for number in numbers]
+    return np.array([value_of(number) for number in numbers], dtype=float), np.array(slopes)
