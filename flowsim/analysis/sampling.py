@@ -91,7 +91,9 @@ def _variation(name: str, value: Any, sampled: bool) -> np.ndarray | Distributio
         if isinstance(value, str):
             return parse_variation(value)
         if sampled and isinstance(value, tuple) and len(value) == 2:
-            return Range(*_numbers(name, value).reshape(2, -1)[:, 0].tolist())
+            if (ends := _numbers(name, value)).ndim > 1:
+                raise FlowsimError("a range is two numbers, (low, high)")
+            return Range(*ends.tolist())
     except FlowsimError as error:
         raise error.locate(element=f'cannot vary "{name}"') from None
     return value if hasattr(value, "ppf") else _numbers(name, value)
@@ -99,6 +101,8 @@ def _variation(name: str, value: Any, sampled: bool) -> np.ndarray | Distributio
 
 def _numbers(name: str, values: Any) -> np.ndarray:
     where = f'cannot vary "{name}"'
+    if isinstance(values, range):
+        limits.RUNS.check((values.stop - values.start) // values.step)
     try:
         given = np.asarray(values if hasattr(values, "__getitem__") else list(values))
         array = given.astype(float, casting="unsafe" if given.dtype.kind in "OU" else "same_kind")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from flowsim.equations.clock import exact
 from flowsim.errors import FlowsimError
 
 FORMS = "Write a list (1,2,5), steps (0:100:10), a range (0:100) or a distribution, such as normal(50, 5)."
+_THOUSANDS = re.compile(r"\d,0\d\d\b")
 _TRUTH = {"true": 1.0, "false": 0.0}
 
 
@@ -22,6 +24,8 @@ def parse_variation(text: str) -> np.ndarray | Distribution:
     if bracket and text.endswith(")") and name.strip():
         return named_distribution(name, [parse_number(part) for part in arguments[:-1].split(",")])
     if ":" not in text:
+        if _THOUSANDS.search(text):
+            raise FlowsimError(f'in "{text[:60]}", commas separate values', hint="Write 1000, not 1,000.")
         enclosed = text[:1] + text[-1:] in ("[]", "()")
         return np.array([parse_number(part) for part in (text[1:-1] if enclosed else text).split(",")])
     numbers = [parse_number(part) for part in text.split(":")]

@@ -39,6 +39,7 @@ class Sweeper:
     workers: int | None
     client: Any
     progress: bool
+    sets_file: FilePath | None
 
     @staticmethod
     def of(
@@ -61,10 +62,11 @@ class Sweeper:
     ) -> Sweeper:
         """`sets` are combined with everything in `vary`. `configuration` is params, scenario and the settings."""
         plan = simulator_of(model).plan
-        if isinstance(vary, str | os.PathLike):
+        sets_file = vary if isinstance(vary, str | os.PathLike) else None
+        if sets_file is not None:
             from flowsim.analysis.parameter_file import read_sets
 
-            vary, sets = None, read_sets(vary, plan)
+            vary, sets = None, read_sets(sets_file, plan)
         if vary is not None and not hasattr(vary, "items"):
             raise FlowsimError(f'vary must be a dict, such as {{"growth": [0.1, 0.2]}}, not {type(vary).__name__}')
         for name, value, choices in (("save", save, ("all", "last")), ("backend", backend, BACKENDS)):
@@ -80,6 +82,8 @@ class Sweeper:
         simulator, inputs, varied = configure_varied(model, values, **configuration)
         seeds = None if replicates is None else np.tile(replicate_seeds(shared_seed, repeats), count // repeats)
         recording = Recording.of(simulator.plan, only, last=save == "last")
+        if only is None:  # the model's own elements, without any that stand in for a varied one
+            recording = replace(recording, keys=tuple(key for key in recording.keys if key in plan.elements))
         if not recording.keys:
             raise FlowsimError("there is no element to keep", file=plan.file)
         return Sweeper(
@@ -90,6 +94,7 @@ class Sweeper:
             None if workers is None else whole_number("workers", workers),
             client,
             progress,
+            sets_file,
         )
 
     def keep(self) -> Sweep:
@@ -97,7 +102,7 @@ class Sweeper:
             return _reported(self._sweep(run_all(self.job, self.runs, pulse, workers=self.workers, client=client)))
 
     def save(self, path: FilePath) -> Sweep:
-        refuse_overwrite(path, self.job.simulator.plan.file)
+        refuse_overwrite(path, self.job.simulator.plan.file, self.sets_file)
         with results_file(path) as (stream, kind):
             return self.write(stream, kind)
 

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import count
 from typing import Any
 
 import numpy as np
 
-from flowsim.api.model import Model, configure, simulator_of
+from flowsim.api.model import Model, configure, model_of, simulator_of
 from flowsim.compiler.plan import Plan
 from flowsim.engine.batch import Varied
 from flowsim.engine.overrides import Inputs, find_input
 from flowsim.engine.simulator import Simulator
 from flowsim.errors import FlowsimError
+from flowsim.model import Variable
 
 
 def configure_varied(
@@ -23,33 +25,45 @@ def configure_varied(
     **settings: Any,
 ) -> tuple[Simulator, Inputs, Varied]:
     """Like `configure`. Each of `values` has a number for each run, or a row of numbers for a whole vector."""
+    model, stand_ins = _with_stand_ins(model, list(values))
     plan = simulator_of(model).plan
-    places = {name: find_input(plan, name) for name in values}
     varied: dict[tuple[str, int], np.ndarray] = {}
-    for name, (key, item) in places.items():
-        for index, column in enumerate(values[name].reshape(len(values[name]), -1).T):
-            if (key, item or index) in varied:
-                raise FlowsimError(f'"{name}" is varied twice', file=plan.file)
-            varied[key, item or index] = np.ascontiguousarray(column, dtype=float)
-    if params is None or hasattr(params, "items"):  # `configure` refuses anything else
-        fixed = {} if params is None else {name: value for name, value in params.items() if name not in values}
+    changes: dict[str, Any] = {}
+    for name, numbers in values.items():
+        key, item = find_input(plan, name)
+        if key in stand_ins:
+            changes[name] = f"[{stand_ins[key]}]"
         # A vector's own numbers would become part of the plan's identity, and each new sweep would compile again.
-        params = fixed | {name: np.ones(column.shape[1:]) for name, column in values.items()}
-    simulator, inputs = configure(model, params, scenario, **settings)
-    for name, (key, _) in places.items():
-        if key not in inputs:
-            hint = "Put the number in a variable that its equation refers to, and vary that."
-            raise FlowsimError(
-                f'"{name}" cannot be varied: it is a state, transition or action', file=plan.file, hint=hint
-            )
-    return simulator, inputs, varied
+        changes[stand_ins.get(key, name)] = np.ones(numbers.shape[1:])
+        for index, column in enumerate(numbers.reshape(len(numbers), -1).T):
+            place = stand_ins.get(key, key), index if item is None else item
+            if place in varied:
+                raise FlowsimError(f'"{name}" is varied twice', file=plan.file)
+            varied[place] = np.ascontiguousarray(column, dtype=float)
+    if params is None or hasattr(params, "items"):  # `configure` refuses anything else
+        fixed = {} if params is None else {name: value for name, value in params.items() if name not in changes}
+        params = fixed | changes
+    return *configure(model, params, scenario, **settings), varied
 
 
 def proper_name(plan: Plan, name: str) -> str:
     """A varied element or item, as the model spells it."""
     key, item = find_input(plan, name)
-    element = plan.elements[key]
+    element = plan.elements.get(key) or next(event for event in plan.events if event.key == key)
     if item is None:
         return element.name
     labels = getattr(element.formula.tree, "keys", None)
     return f"{element.name}[{labels[item] if labels else item + 1}]"
+
+
+def _with_stand_ins(model: Model, names: list[str]) -> tuple[Model, dict[str, str]]:
+    """A state, transition or action cannot be an input, so each that is named gets a new variable to read, by key."""
+    plan = simulator_of(model).plan
+    keys = [find_input(plan, name)[0] for name in names]
+    needy = [key for key in keys if key not in plan.elements or plan.elements[key].kind == "state"]
+    if not needy:
+        return model, {}
+    taken = {*plan.elements, *(event.key for event in plan.events)}
+    stand_ins = dict(zip(needy, (key for n in count(1) if (key := f"varied {n}") not in taken), strict=False))
+    elements = (*plan.document.elements, *(Variable(name=name) for name in stand_ins.values()))
+    return model_of(plan.document.model_copy(update={"elements": elements}), plan.file), stand_ins

@@ -36,6 +36,8 @@ class Gathering:
             return
         layout = common_layout(whole.layout, part.layout)
         if layout.series != whole.layout.series:
+            if whole.layout.series:  # it outgrows the size that was foreseen
+                check_size(self._count * len(self._time) * sum(one.width for one in layout.series))
             self._table = self._empty(layout)
             self._copy(slice(None), whole)
         self._copy(where, part)
@@ -45,7 +47,6 @@ class Gathering:
             max((one.start + one.width for one in layout.series if one.constant == kind), default=0)
             for kind in (False, True)
         )
-        check_size(self._count * (len(self._time) * changing + constant))
         rows = np.full((self._count, len(self._time), changing), np.nan)
         return Table(self._time, layout, rows, np.full((self._count, constant), np.nan))
 

@@ -29,8 +29,8 @@ def tidy_columns(sweep: Outcomes, part: Table, first_run: int = 0) -> dict[str, 
     varied = {}
     for name, values in parameter_columns(sweep.parameters):
         kind = kinds.get(name_key(name))
-        if kind in ("stock", "flow"):  # its series is not just the value that it was given
-            name += " (initial)" if kind == "stock" else " (set)"
+        if kind in ("stock", "state", "flow"):  # its series is not just the value that it was given
+            name += " (set)" if kind == "flow" else " (initial)"
         varied[name] = np.repeat(values[runs], len(part.time))
     taken = {*kinds, *map(name_key, varied)}
 

@@ -63,7 +63,7 @@ def _final_values(sweep: Outcomes) -> Iterator[tuple[str, np.ndarray]]:
     varied = {name_key(name) for name, _ in parameter_columns(sweep.parameters)}
     for series in sorted(sweep.layout.series, key=dullness):
         for name, values in zip(series.columns, last(series).T, strict=True):
-            if series.kind == "stock" or name_key(name) not in varied:
+            if series.kind in ("stock", "state") or name_key(name) not in varied:
                 yield name, values
 
 

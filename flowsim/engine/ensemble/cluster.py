@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import pickle
+import time
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
@@ -18,6 +19,7 @@ from flowsim.engine.interpreted import Pulse
 from flowsim.errors import FlowsimError, FlowsimWarning
 
 _CONNECT_SECONDS = 10
+_POLL_SECONDS = 0.002
 _FEWEST_PLACES = 8  # workers may join while the work goes on
 _SAME_EVERYWHERE = "The scheduler and every worker need the same version of flowsim as this machine."
 
@@ -74,10 +76,13 @@ class _Task:
     future: Any
 
     def result(self, timeout: float) -> Batch:
-        from distributed import wait
-
+        """Dask's own timeout would also cut short the fetching of a large result."""
+        deadline = time.monotonic() + timeout
+        while not self.future.done():
+            if time.monotonic() > deadline:
+                raise TimeoutError
+            time.sleep(_POLL_SECONDS)
         with _cluster_errors():
-            wait(self.future, timeout)  # the timeout must not cut short the fetching of a large result
             return self.future.result()
 
     def cancel(self) -> None:
@@ -90,7 +95,7 @@ def _cluster_errors() -> Iterator[None]:
 
     try:
         yield
-    except (TimeoutError, FlowsimError):
+    except FlowsimError:
         raise
     except KilledWorker:
         raise FlowsimError("the same runs ended several workers in turn", hint="They may need more memory.") from None

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
+from flowsim import limits
 from flowsim.engine.batch import Batch, Runs, join
 from flowsim.engine.ensemble.cluster import Cluster
 from flowsim.engine.ensemble.crew import Crew, Promise, Threads, cores
@@ -18,7 +19,6 @@ from flowsim.engine.ensemble.estimate import Estimate, estimate
 from flowsim.engine.ensemble.job import Job
 from flowsim.engine.ensemble.processes import Processes
 from flowsim.engine.interpreted import Pulse
-from flowsim.engine.recording import check_size
 
 _LANES = 64  # a multiple of this many runs leaves no SIMD lane empty
 _PARTS_PER_WORKER = 4  # so that one slow core does not hold up the end
@@ -26,13 +26,15 @@ _PART_VALUES = 500_000
 _PART_SECONDS = (0.001, 1.0)  # a part should be worth handing over, and no great loss if its worker dies
 _WORTH_THREADS_SECONDS = 0.0003
 _PULSE_SECONDS = 0.1
+_KEEP_LESS = "Keep less with --only, --save last or --save-every; or just write a CSV file, which can have any size."
 
 
 def run_all(
     job: Job, runs: Runs, pulse: Pulse | None = None, *, workers: int | None = None, client: Any = None
 ) -> Batch:
     """Do at least one run, on all cores or on a Dask client. If every run fails, the table may have no series."""
-    check_size(runs.count * estimate(job, runs).values)
+    if runs.count * estimate(job, runs).values > limits.RESULT_VALUES.value:
+        raise limits.RESULT_VALUES.exceeded(_KEEP_LESS)
     with closing(run_in_parts(job, runs, pulse, workers=workers, client=client)) as parts:
         return join(parts, runs.count)
 
@@ -42,7 +44,7 @@ def run_in_parts(
 ) -> Generator[Batch, None, None]:
     """Consecutive parts, of which only a few are in memory at once. `pulse` is called on the caller's thread."""
     cost = estimate(job, runs)
-    crew = _crew(job, runs.count, cost, workers or cores(), client)
+    crew = _crew(job, runs.count, cost, min(cores(), workers or cores()), client)
     size = _part_size(runs.count, cost, 1 if crew is None else crew.size, 1 if job.interpreted else _LANES)
     parts = (runs.part(slice(start, start + size)) for start in range(0, runs.count, size))
     report = pulse or (lambda share: None)
