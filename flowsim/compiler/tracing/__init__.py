@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 
 from flowsim.compiler.plan import Plan
-from flowsim.compiler.tracing import vectors  # noqa: F401  (it and `storage` need each other, and it must come first)
 from flowsim.compiler.tracing.forms import Node
 from flowsim.compiler.tracing.past import Misshapen
 from flowsim.compiler.tracing.program import Array, NotNative, Program, cells_in
@@ -67,7 +66,7 @@ def _refuse_outright(plan: Plan) -> None:
 
 
 def _refusal(tracer: Tracer, reason: str) -> NotNative:
-    return NotNative(": ".join(filter(None, [tracer.trace.element, reason])))
+    return NotNative(": ".join(filter(None, [tracer.trace.element, reason])), tracer.program.pinned)
 
 
 def _unroll(assumptions: Assumptions, tracer: Tracer) -> None:

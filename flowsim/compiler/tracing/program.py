@@ -14,6 +14,10 @@ from flowsim.errors import Problem
 class NotNative(Exception):
     """The model needs the interpreter. The argument says why."""
 
+    def __init__(self, reason: str, pinned: dict[str, tuple[float, ...]] | None = None) -> None:
+        super().__init__(reason)
+        self.pinned = pinned or {}  # with other values of these parameters it might not
+
 
 @dataclass(slots=True, eq=False)
 class Index:
@@ -91,6 +95,7 @@ class Check:
     """The run ends unless the value is true."""
 
     value: Node
+    number: int  # its place among the program's checks
     problem: Problem | None  # None for `Stop()`
     doubtful: bool = False  # the interpreter may not agree, so it has the last word
     implied: bool = False  # if it fails, a stock will not be finite at the end of the run
@@ -146,6 +151,7 @@ class Program:
     reads_time: bool = False
     has_loops: bool = False
     size: int = 0  # operations in the code
+    step_size: int = 0  # those of them that are not in the setup
     work: int = 0  # operations in one step, roughly
 
 

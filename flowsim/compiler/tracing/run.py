@@ -23,12 +23,14 @@ class TracedRun:
     def __init__(self, tracer: Tracer) -> None:
         self.tracer, self.trace, self.plan, self.program = tracer, tracer.trace, tracer.plan, tracer.program
         self.step = Step(tracer, self.plan.stocks, self.plan.transfers, self.plan.method)
+        self._stage_size = 0
 
     def finished(self, derivatives: bool) -> Program:
         """With `derivatives`, `advance` leaves the stocks alone and computes how fast they change."""
         self.tracer.self_evident = _self_evident(self.plan)
         with self.trace.into(self.program.setup):
             self._start()
+        self.program.step_size = -self.program.size
         with self.trace.into(self.program.observe):
             self._observe()
         with self.trace.into(self.program.advance):
@@ -38,12 +40,15 @@ class TracedRun:
             else:
                 self.step.advance()
                 self.tracer.flush()
+        self.program.step_size += self.program.size + 3 * self._stage_size
         return self.program
 
     def _start(self) -> None:
         tracer = self.tracer
         tracer.run_globals()
-        tracer.evaluator.shared = {id(one) for value in tracer.evaluator.globals.variables.values() for one in _vectors(value)}
+        tracer.evaluator.shared = {
+            id(one) for value in tracer.evaluator.globals.variables.values() for one in _vectors(value)
+        }
         for element in self.plan.initial_order:
             if element.holds_value:
                 with tracer.working_on(element):
@@ -76,7 +81,7 @@ class TracedRun:
     def _evaluate(self, element: Element, block: list[Statement]) -> None:
         """An element that reads nothing that changes is evaluated once, in the setup."""
         tracer, trace = self.tracer, self.trace
-        tracer.saw_change = False
+        tracer.saw_change, size = False, self.program.size
         with trace.into([]) as statements, tracer.working_on(element):
             value = tracer.compute(element)
             changing, array = tracer.saw_change, self._input_behind(element, value)
@@ -85,14 +90,22 @@ class TracedRun:
             if not (changing and tracer.starting):
                 self._publish(element, value, array, constant=not changing, fill=[])
         (block if changing else self.program.setup).extend(statements)
+        if changing and block is tracer.rates:
+            self._stage_size += self.program.size - size
         tracer.define(element.key, value, changing)
 
     def _input_behind(self, element: Element, value: Value) -> Array | None:
         """The input that is the element's value just as it stands."""
         array = self.program.inputs.get(element.key)
-        return array if array and all(type(term.node) is Cell and term.node.array is array for term in terms_in(value)) else None
+        return (
+            array
+            if array and all(type(term.node) is Cell and term.node.array is array for term in terms_in(value))
+            else None
+        )
 
-    def _publish(self, element: Element, value: Value, array: Array | None, constant: bool, fill: list[Statement]) -> None:
+    def _publish(
+        self, element: Element, value: Value, array: Array | None, constant: bool, fill: list[Statement]
+    ) -> None:
         shape = None if element.hidden else storage.shape_of(value)
         if shape is None:
             return
@@ -127,7 +140,10 @@ def _is_cheap(value: Value, changing: bool) -> bool:
         return value.progression() is not None
     return all(
         term.size <= _CHEAP_SIZE
-        and all(FORM_OF.get(type(node)) in _CHEAP_FORMS and not (type(node) is Cell and node.entries) for node in walk(term.node))
+        and all(
+            FORM_OF.get(type(node)) in _CHEAP_FORMS and not (type(node) is Cell and node.entries)
+            for node in walk(term.node)
+        )
         for term in terms_in(value)
     )
 
@@ -137,7 +153,8 @@ def _self_evident(plan: Plan) -> set[str]:
     return {
         flow.key
         for flow in (transfer.flow for transfer in plan.transfers)
-        if not flow.non_negative and not any(end and plan.elements[end].non_negative for end in (flow.source, flow.target))
+        if not flow.non_negative
+        and not any(end and plan.elements[end].non_negative for end in (flow.source, flow.target))
     }
 
 

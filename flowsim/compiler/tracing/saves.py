@@ -51,7 +51,9 @@ def _in_place(statements: list[Statement], array: Array) -> list[Statement] | No
     if lags <= {0}:
         return statements
     steps = [one.body[0] if isinstance(one, Loop) and len(one.body) == 1 else one for one in statements]
-    if any(lag is None or lag < 0 for lag in lags) or not all(isinstance(one, Assign) and one.target.array is array for one in steps):
+    if any(lag is None or lag < 0 for lag in lags) or not all(
+        isinstance(one, Assign) and one.target.array is array for one in steps
+    ):
         return None
     # An ageing chain, whose classes read those below them, can go from the top down.
     return [Loop(one.index, one.body, descending=True) if isinstance(one, Loop) else one for one in statements[::-1]]

@@ -127,7 +127,8 @@ class Trace:
         holds = negated(self.guard()) | flag
         if holds is not True:
             problem = None if cause is None else Problem(cause, element=self.element)
-            check = Check(node_of(holds), problem, doubtful or self.doubtful, is_finite and self.implied, self.after_row)
+            implied, number = is_finite and self.implied, len(self.program.checks)
+            check = Check(node_of(holds), number, problem, doubtful or self.doubtful, implied, self.after_row)
             self.statements.append(check)
             self.program.checks.append(check)
 

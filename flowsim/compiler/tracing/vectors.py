@@ -71,7 +71,9 @@ class LongVector(Vector):
         return next(self._item(one, index - start) for start, one in self.placed() if index < start + len(one))
 
     def map(self, function: Callable[[Value], Value]) -> Vector:
-        return LongVector(self.trace, [self._mapped(function, [self._part(one, range(len(one)))]) for one in self.segments])
+        return LongVector(
+            self.trace, [self._mapped(function, [self._part(one, range(len(one)))]) for one in self.segments]
+        )
 
     def zip(self, other: Vector, function: Callable[[Value, Value], Value]) -> Vector:
         if other.keys:
@@ -114,14 +116,20 @@ class LongVector(Vector):
 
     def _item(self, segment: Segment, turn: int) -> Value:
         self.trace.spend()
-        return segment.template if segment.index is None else substitute(segment.template, Substitution(self.trace, segment.index, turn))
+        return (
+            segment.template
+            if segment.index is None
+            else substitute(segment.template, Substitution(self.trace, segment.index, turn))
+        )
 
     def _part(self, segment: Segment, turns: range, index: Index | None = None) -> Segment:
         """Some of a segment's items, under a new index: a loop inside another over the same vector needs its own."""
         if segment.index is None or len(turns) == 1:
             return Segment(self._item(segment, turns[0]))
         index = index or Index(len(turns))
-        return Segment(substitute(segment.template, Substitution(self.trace, segment.index, turns[0], turns.step, index)), index)
+        return Segment(
+            substitute(segment.template, Substitution(self.trace, segment.index, turns[0], turns.step, index)), index
+        )
 
     def _between(self, first: int, stop: int, index: Index) -> Segment:
         start, segment = next(pair for pair in self.placed() if first < pair[0] + len(pair[1]))
@@ -137,7 +145,9 @@ class LongVector(Vector):
                 return Segment(None, index)
             needs_its_turn = any(not isinstance(statement, Check) for statement in flattened(body))
             shape = storage.shape_of(result)
-            if not needs_its_turn and (shape is None or sum(term.size for term in terms_in(result)) <= _LARGEST_TEMPLATE):
+            if not needs_its_turn and (
+                shape is None or sum(term.size for term in terms_in(result)) <= _LARGEST_TEMPLATE
+            ):
                 return Segment(result, index)
             if shape is None:
                 raise Unroll
@@ -172,7 +182,9 @@ def substitute(value: Value, substitution: Substitution) -> Value:
     if type(value) is Quantity:
         return Quantity(substitute(value.number, substitution), value.unit)
     if isinstance(value, LongVector):
-        return LongVector(value.trace, [Segment(substitute(one.template, substitution), one.index) for one in value.segments])
+        return LongVector(
+            value.trace, [Segment(substitute(one.template, substitution), one.index) for one in value.segments]
+        )
     if isinstance(value, Vector) and value.parent is None:
         return value.map(lambda item: substitute(item, substitution))
     if isinstance(value, tuple | list):

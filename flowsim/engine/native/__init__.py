@@ -1,0 +1,1 @@
+"""The back end that compiles a traced program to machine code, through LLVM."""
