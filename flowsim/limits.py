@@ -45,5 +45,6 @@ LOOP_TURNS = Limit("LOOP_TURNS", 2_000_000, "loop turns and function calls in on
 RECURSION = Limit("RECURSION", 500, "nested function calls")
 SMOOTH_ORDER = Limit("SMOOTH_ORDER", 1000, "stages in a smooth or delay")
 STEPS = Limit("STEPS", 100_000_000, "time steps in a run")
+ADAPTIVE_STEPS = Limit("ADAPTIVE_STEPS", 5_000_000, "steps of the adaptive method in a run")
 RESULT_VALUES = Limit("RESULT_VALUES", 125_000_000, "values held in memory by a run or a sweep")
 RUNS = Limit("RUNS", 20_000_000, "runs in a sweep")

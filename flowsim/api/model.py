@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from flowsim.api.result import Result
 from flowsim.compiler.planner import make_plan
-from flowsim.engine.overrides import Inputs, Overrides, changed_settings, scenario_values, with_equations
+from flowsim.engine.overrides import Inputs, Overrides, changed_settings, is_adaptive, scenario_values, with_equations
 from flowsim.engine.recording import Recording
 from flowsim.engine.seeds import Seed
 from flowsim.engine.simulator import Simulator
@@ -78,8 +78,22 @@ class Model:
         length: float | None = None,
         dt: float | None = None,
         save_every: float | None = None,
+        rtol: float | None = None,
+        atol: float | None = None,
     ) -> Result:
         """Simulate. `params` replaces equations and initial values for this run; `only` names what to keep."""
+        if is_adaptive(method):
+            from flowsim.engine.adaptive import Tolerances, run_adaptive
+
+            # Its rows need not be a multiple of any step.
+            times = {"start": start, "length": length, "save_every": save_every, "dt": save_every or dt}
+            simulator, inputs = configure(self, params, scenario, **times)
+            plan, step = simulator.plan, changed_settings(self._document.simulation, dt=dt).get("time_step")
+            resolution = step or self._document.simulation.time_step
+            table = run_adaptive(plan, inputs, Recording.of(plan, only), Tolerances(rtol, atol), resolution, backend)
+            return Result(**vars(table), backend="native", _document=plan.document)
+        if rtol is not None or atol is not None:
+            raise FlowsimError("rtol and atol belong to the adaptive method", hint="Add --method adaptive.")
         simulator, inputs = configure(
             self, params, scenario, method=method, start=start, length=length, dt=dt, save_every=save_every
         )

@@ -134,11 +134,18 @@ def changed_settings(settings: Simulation, method: str | None = None, **times: f
                 kind = "a finite number" if name == "start" else "a finite number above 0"
                 raise FlowsimError(f"{name.replace('_', '-')} must be {kind}, not {time!r}")
             changes[fields[name]] = float(time)
+    if is_adaptive(method):
+        hint = "Use rk4 here, with a --dt small enough that `flowsim run --method adaptive` agrees with it."
+        raise FlowsimError("the adaptive method is for single runs only", hint=hint)
     if method is not None:
         if (known := METHODS.get(str(method).strip().lower())) is None:
             raise FlowsimError(f'there is no method "{method}"', hint=f"Choose from {', '.join(METHODS)} and adaptive.")
         changes["algorithm"] = known
     return {name: value for name, value in changes.items() if value != getattr(settings, name)}
+
+
+def is_adaptive(method: str | None) -> bool:
+    return str(method).strip().lower() == "adaptive"
 
 
 def scenario_values(plan: Plan, name: str | None) -> dict[str, Equation]:

@@ -31,6 +31,12 @@ def command(
     ] = None,
     log: Annotated[bool, typer.Option("--log", help="Plot on a logarithmic scale.")] = False,
     method: options.Method = None,
+    rtol: Annotated[
+        float | None, typer.Option("--rtol", metavar="X", help="The adaptive method's relative tolerance: 1e-9.")
+    ] = None,
+    atol: Annotated[
+        float | None, typer.Option("--atol", metavar="X", help="Its absolute tolerance: 1e-12 at most.")
+    ] = None,
     start: options.Start = None,
     length: options.Length = None,
     dt: options.Dt = None,
@@ -61,6 +67,8 @@ def command(
         length=length,
         dt=dt,
         save_every=save_every,
+        rtol=rtol,
+        atol=atol,
     )
     if plot is not None:
         result.plot(plot, only=only or (), kind=kind, times=times or (), log=log)
