@@ -38,10 +38,15 @@ class Limit:
 
 
 FILE_BYTES = Limit("FILE_BYTES", 50_000_000, "bytes in a file")
+FILE_VALUES = Limit("FILE_VALUES", 5_000_000, "values or cells in a file (an XML tag counts as five)")
+ELEMENTS = Limit("ELEMENTS", 300_000, "elements in a model, or items in another of its lists")
+MATRIX_ROWS = Limit("MATRIX_ROWS", 1000, "rows in a projection matrix")
 NESTING = Limit("NESTING", 200, "levels of nesting")
 VECTOR_LENGTH = Limit("VECTOR_LENGTH", 2_000_000, "items in a vector")
 TEXT_LENGTH = Limit("TEXT_LENGTH", 10_000_000, "characters in a text")
 LOOP_TURNS = Limit("LOOP_TURNS", 2_000_000, "loop turns and function calls in one evaluation of an equation")
+WORK = Limit("WORK", 20_000_000, "operations in one evaluation of an equation")
+EQUATION_TOKENS = Limit("EQUATION_TOKENS", 1_000_000, "words, numbers and symbols in an equation")
 RECURSION = Limit("RECURSION", 500, "nested function calls")
 SMOOTH_ORDER = Limit("SMOOTH_ORDER", 1000, "stages in a smooth or delay")
 STEPS = Limit("STEPS", 100_000_000, "time steps in a run")
