@@ -10,8 +10,9 @@ import numpy as np
 
 from flowsim.api.model import Model, configure, model_of, simulator_of
 from flowsim.compiler.plan import Plan
-from flowsim.engine.batch import Varied
+from flowsim.engine.batch import Runs, Varied
 from flowsim.engine.overrides import Inputs, find_input
+from flowsim.engine.seeds import Seed
 from flowsim.engine.simulator import Simulator
 from flowsim.errors import FlowsimError
 from flowsim.model import Variable
@@ -43,7 +44,8 @@ def configure_varied(
     if params is None or hasattr(params, "items"):  # `configure` refuses anything else
         fixed = {} if params is None else {name: value for name, value in params.items() if name not in changes}
         params = fixed | changes
-    return *configure(model, params, scenario, **settings), varied
+    simulator, inputs = configure(model, params, scenario, **settings)
+    return simulator, Runs(1, varied, Seed.of(0)).inputs(0, inputs), varied  # the first run's stand for them all
 
 
 def proper_name(plan: Plan, name: str) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import pickle
 import time
 import warnings
@@ -38,13 +39,30 @@ def connected(client: Any) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise FlowsimError("a cluster needs Dask", hint='Install it with: pip install "dask[distributed]"') from None
+
+    class OwnClient(Client):
+        def __del__(self) -> None:
+            """Dask's would hold up the exit for 20 seconds after a Ctrl-C while connecting."""
+
     with ExitStack() as stack:
+        stack.enter_context(_without_dask_logs())
         try:
-            opened = stack.enter_context(Client(client.strip(), timeout=_CONNECT_SECONDS, set_as_default=False))
+            opened = stack.enter_context(OwnClient(client.strip(), timeout=_CONNECT_SECONDS, set_as_default=False))
         except (OSError, ValueError, RuntimeError) as error:
             hint = "The address looks like tcp://HOST:PORT; `dask scheduler` prints it as it starts."
             raise FlowsimError(f'cannot reach a Dask scheduler at "{client}": {error}', hint=hint) from None
         yield opened
+
+
+@contextmanager
+def _without_dask_logs() -> Iterator[None]:
+    """It logs tracebacks when a connection is lost, which our error says in a line."""
+    logger = logging.getLogger("distributed.client")
+    before, logger.disabled = logger.disabled, True
+    try:
+        yield
+    finally:
+        logger.disabled = before
 
 
 class Cluster:

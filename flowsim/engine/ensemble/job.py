@@ -30,7 +30,7 @@ class Job:
     @cached_property
     def interpreted(self) -> bool:
         if self.backend == "auto":
-            return self.simulator.why_not_native(self.inputs) is not None
+            return self.simulator.why_not_native(self.inputs, self.recording) is not None
         return self.backend == "interpreter"
 
     @cached_property

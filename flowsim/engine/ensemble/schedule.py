@@ -69,7 +69,8 @@ def _part_size(count: int, cost: Estimate, workers: int, lanes: int) -> int:
     size = math.ceil(count / workers / rounds / lanes) * lanes
     if count < workers * lanes:
         size = math.ceil(count / workers)
-    fitting = max(1, _PART_VALUES // cost.values, min(lanes, 8 * _PART_VALUES // cost.values))
+    room = min(8 * _PART_VALUES, limits.RESULT_VALUES.value // 2)  # a larger part is worth it only to fill the lanes
+    fitting = max(1, min(max(lanes, _PART_VALUES // cost.values), room // cost.values))
     return min(size, fitting - fitting % lanes if fitting > lanes else fitting)
 
 
@@ -80,9 +81,10 @@ def _alone(job: Job, parts: Iterator[Runs], total: int, pulse: Pulse) -> Iterato
         pulse((done + share * part.count) / total)
 
     for part in parts:
-        yield job.run(part, part_pulse)
+        batch = job.run(part, part_pulse)
         part_pulse(1.0)
         done += part.count
+        yield batch
 
 
 @dataclass
@@ -114,8 +116,9 @@ def _together(crew: Crew, parts: Iterator[Runs], total: int, pulse: Pulse) -> It
                 batch = under_way[0][0].result(_PULSE_SECONDS)
             if batch is not None:
                 done += under_way.popleft()[1].count
-                yield batch
             pulse((done + sum(progress.done for _, progress in under_way)) / total)
+            if batch is not None:
+                yield batch
     finally:
         for promise, progress in under_way:
             progress.wanted = False

@@ -68,6 +68,11 @@ def test_killing_a_worker_in_the_middle_changes_no_number(client, monkeypatch):
     )
 
 
+def test_a_malformed_address_is_an_error():
+    with pytest.raises(FlowsimError, match="unknown address scheme"):
+        WALK.sweep(**REQUEST, client="tpc://127.0.0.1")
+
+
 def test_an_address_with_no_scheduler_is_an_error(monkeypatch):
     monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.2)
     with socket.socket() as reserved:
