@@ -1,4 +1,7 @@
-"""A conveyor: a stock whose inflows take a fixed time to arrive. Its own slot holds what has arrived."""
+"""A conveyor: a stock whose inflows take a fixed time to arrive. Its own slot holds what has arrived.
+
+Material moves in ticks: one in each Euler step, and two in each Runge-Kutta step.
+"""
 
 from __future__ import annotations
 
@@ -7,61 +10,107 @@ from collections.abc import Hashable
 
 from flowsim.compiler.machine import Machine
 from flowsim.compiler.plan import Element
+from flowsim.equations.clock import Clock, exact
 from flowsim.equations.functions.history import in_steps
-from flowsim.equations.operators import add, in_units, multiply, subtract
-from flowsim.equations.scalars import Scalar, divide, smaller
+from flowsim.equations.operators import add, keeping_units, multiply, subtract
+from flowsim.equations.scalars import Flag, Scalar, divide, larger, smaller
 from flowsim.equations.values import Value, each_leaf
-from flowsim.errors import EquationError
+
+Levels = dict[Hashable, Value]
 
 
 class Conveyor:
-    def __init__(self, machine: Machine, stock: Element) -> None:
-        self._machine, self._stock = machine, stock
+    def __init__(self, machine: Machine, stock: Element, ticks: int) -> None:
+        self._machine, self.stock, self._ticks = machine, stock, ticks
         self.transit = (stock.key, "in transit")
         self._initial = (stock.key, "initial")
         self._entered = (stock.key, "entered")
-        self._steps = 0.0
+        self._steps = in_steps(stock.duration, machine.step_of(stock.key))
+        self._lag = math.ceil(in_steps(self._steps, 1.0 / ticks)) - 1  # in ticks
+        self.is_long = self._steps * ticks > 1  # else it is a plain stock
 
     @property
     def entrance(self) -> Hashable:
-        """The level that inflows add to. What enters a short conveyor arrives within the step."""
-        return self._entered if self._steps > 1 else self._stock.key
+        """The level that inflows add to."""
+        return self._entered if self.is_long else self.stock.key
 
     def fill(self, contents: Value) -> Value:
         """Spread the initial contents evenly along the way, and return the part that has arrived."""
         machine = self._machine
-        delay = float(
-            in_units(machine.evaluate(self._stock.others["delay"], self._stock), machine.clock.unit, "a delay")
-        )
-        if not 0 <= delay < math.inf:
-            raise EquationError("a conveyor's delay must be 0 or more")
-        self._steps = in_steps(delay, machine.step_of(self._stock.key))
         machine.save(self._initial, contents)
         arrived = multiply(machine.load(self._initial), self._arrived_share(0.0))
         machine.save(self.transit, subtract(machine.load(self._initial), arrived))
         return arrived
 
-    def release(self, levels: dict[Hashable, Value], share: float) -> None:
-        """Hand over what arrives in this share of the step."""
-        if self._steps <= 1:
-            return
-        machine, now, lag = self._machine, self._machine.step_number, float(math.ceil(self._steps) - 1)
-        initial = machine.load(self._initial)
-        nothing = each_leaf(lambda _: 0.0, initial)
-        entered = machine.evaluator.branch(
-            now >= lag, lambda: machine.recall(self._entered, now - lag, lag, initial), lambda: nothing
+    def open(self, levels: Levels, start: Scalar, end: Scalar) -> None:
+        """Before the flows move, between two times that are counted in steps: some of the initial contents arrive."""
+        share = self._arrived_share(end) - self._arrived_share(start)
+        self.receive(levels, multiply(self._machine.load(self._initial), share))
+        levels[self._entered] = self._nothing()
+
+    def close(self, levels: Levels) -> Value:
+        """After the flows have moved: what they put in."""
+        levels[self.transit] = add(levels[self.transit], levels[self._entered])
+        return levels[self._entered]
+
+    def receive(self, levels: Levels, amount: Value) -> None:
+        amount = self._machine.keep(amount)
+        levels[self.stock.key] = add(levels[self.stock.key], amount)
+        levels[self.transit] = subtract(levels[self.transit], amount)
+
+    def deliver(self, levels: Levels, amount: Value) -> None:
+        """What entered earlier has come to the end. It may be negative."""
+        self.receive(levels, amount)
+        if self.stock.non_negative:
+            levels[self.stock.key] = keeping_units(lambda number: larger(number, 0.0), levels[self.stock.key])
+
+    def begin_tick(self, levels: Levels, tick: int) -> None:
+        now = self._machine.step_number
+        if self._ticks > 1 and tick == 0:
+            self.receive(levels, multiply(self._foreseen(levels, tick), -1.0))
+        self.open(levels, now + tick / self._ticks, now + (tick + 1) / self._ticks)
+
+    def end_tick(self, levels: Levels, tick: int, last: bool, final: bool) -> None:
+        levels[self._entered, tick] = entered = self._machine.keep(self.close(levels))
+        if final:
+            self._machine.remember((self._entered, tick), entered)
+        self.deliver(levels, self._due(levels, tick, True))
+        if self._ticks > 1 and last:
+            self.receive(levels, self._foreseen(levels, tick + 1))
+
+    def _foreseen(self, levels: Levels, tick: int) -> Value:
+        """Under RK4, equations see what is due in the coming half step, though outflows cannot take it yet."""
+        clock, now = self._machine.clock, self._machine.step_number * 2.0 + float(tick)
+        # Insight Maker's sum of the two times may round to just before the arrival.
+        in_sight = _is_binary(clock) or _time(clock, now) + clock.step / 2 >= _time(clock, now + 1.0)
+        return self._due(levels, tick, in_sight)
+
+    def _due(self, levels: Levels, tick: int, wanted: Flag) -> Value:
+        """What is to arrive at the end of this tick of the present step."""
+        machine, now = self._machine, self._machine.step_number
+        steps, part = divmod(tick - self._lag, self._ticks)
+        slot, back = (self._entered, part), float(-steps)
+        return machine.evaluator.branch(
+            (now >= back) & wanted,
+            lambda: machine.recall(slot, now - back, back, machine.load(self._initial)) if back else levels[slot],
+            self._nothing,
         )
-        arriving = add(multiply(initial, self._arrived_share(now + 1.0) - self._arrived_share(now)), entered)
-        arriving = machine.keep(multiply(arriving, share))
-        levels[self._stock.key] = add(levels[self._stock.key], arriving)
-        levels[self.transit] = subtract(levels[self.transit], arriving)
-        levels[self._entered] = nothing
 
-    def admit(self, levels: dict[Hashable, Value], final: bool) -> None:
-        if self._steps > 1:
-            levels[self.transit] = add(levels[self.transit], levels[self._entered])
-            if final:
-                self._machine.remember(self._entered, levels[self._entered])
+    def _nothing(self) -> Value:
+        return each_leaf(lambda _: 0.0, self._machine.load(self._initial))
 
-    def _arrived_share(self, step_number: Scalar) -> Scalar:
-        return smaller(divide(step_number + 1.0, self._steps), 1.0)
+    def _arrived_share(self, steps: Scalar) -> Scalar:
+        if not self.is_long:
+            return 1.0
+        return divide(smaller(steps + 1.0, larger(self._steps, 1.0)), self._steps)
+
+
+def _is_binary(clock: Clock) -> bool:
+    """Whether floats hold the times exactly."""
+    return exact(clock.start) == clock.start and exact(clock.step) == clock.step
+
+
+def _time(clock: Clock, half_steps: Scalar) -> Scalar:
+    start, half = exact(clock.start), exact(clock.step) / 2
+    scale = math.lcm(start.denominator, half.denominator)
+    return divide(float(start * scale) + half_steps * float(half * scale), float(scale))

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass
 
 import networkx as nx
 
 from flowsim.compiler.plan import Element, Needs, Transfer
 from flowsim.errors import Problem
+
+Node = int | str | None  # a flow by its number, or a stock by its key
 
 
 @dataclass
@@ -88,18 +91,33 @@ def circular(cycle: list[Element]) -> Problem:
 
 
 def order_transfers(transfers: list[Transfer], elements: Mapping[str, Element]) -> list[Transfer]:
-    """Flows that no stock limits apply first, and then the others from upstream down."""
+    """Flows that no stock limits apply first, and then the others in Insight Maker's order.
 
-    def limits(stock: str | None) -> bool:
-        return stock is not None and elements[stock].non_negative
+    It takes each network of non-negative stocks from upstream down, or in the file's order if the network has a loop.
+    """
+    pipes: dict[Node, list[Node]] = defaultdict(list)
+    for index, transfer in enumerate(transfers):
+        for end in (transfer.flow.source, transfer.flow.target):
+            if end and elements[end].non_negative:
+                pipes[index].append(end)
+                pipes[end].append(index)
+    graph, served = nx.DiGraph(pipes), dict[int, None]()
+    for first in range(len(transfers)):
+        if first in graph and first not in served:
+            network = [node for node in nx.dfs_preorder_nodes(graph, first) if isinstance(node, int)]
+            served |= dict.fromkeys(_upstream_first(network, transfers, graph))
+    return [one for one in transfers if not one.limited] + [transfers[i] for i in served if transfers[i].limited]
 
-    free, limited = list[Transfer](), list[Transfer]()
-    for transfer in transfers:
-        flow = transfer.flow
-        (limited if limits(flow.source) or (limits(flow.target) and not flow.non_negative) else free).append(transfer)
-    if not limited:
-        return free
-    graph = nx.DiGraph([(one.flow.source or "", one.flow.target or "\t") for one in limited])
-    loops = nx.condensation(graph)
-    rank = {loop: index for index, loop in enumerate(nx.topological_sort(loops))}
-    return free + sorted(limited, key=lambda one: rank[loops.graph["mapping"][one.flow.source or ""]])
+
+def _upstream_first(network: list[int], transfers: list[Transfer], stocks: Container[Node]) -> list[int]:
+    downstream = nx.DiGraph()
+    downstream.add_nodes_from(reversed(network))
+    for index in reversed(network):
+        flow = transfers[index].flow
+        if flow.source in stocks:
+            downstream.add_edge(flow.source, index)
+        if flow.target in stocks:
+            downstream.add_edge(index, flow.target)
+    if not nx.is_directed_acyclic_graph(downstream):
+        return sorted(network)
+    return [node for node in nx.dfs_postorder_nodes(downstream) if isinstance(node, int)][::-1]

@@ -51,6 +51,7 @@ class Element:
     points: tuple[tuple[float, float], ...] = ()
     source: str | None = None
     target: str | None = None
+    duration: float = 0.0  # a conveyor's delay or a state's residency
     signed: Element | None = None  # a non-negative flow as it would be if it could run backwards; RK4 needs it
 
     @property
@@ -75,6 +76,13 @@ class Transfer:
     flow: Element
     taken: float
     added: float
+    position: int = 0  # in the file
+    limited_forwards: bool = False  # by a non-negative source
+    limited_backwards: bool = False  # by a non-negative target
+
+    @property
+    def limited(self) -> bool:
+        return self.limited_forwards or self.limited_backwards
 
 
 @dataclass(eq=False)
@@ -89,7 +97,7 @@ class Plan:
     parameters: dict[str, tuple[float, ...]]  # equations that are plain numbers: inputs, which a run may replace
     initial_order: list[Element]  # stocks, states, and whatever their initial values need
     step_order: list[Element]  # everything that is computed at each step
-    transfers: list[Transfer]  # in the order that they apply
+    transfers: list[Transfer]  # in the order that non-negative stocks serve them
     next_values: dict[str, str]  # a stock with `_next`, and the hidden variable that computes it
     remembered: list[str]  # elements whose past some equation reads
     tangled: bool  # some elements read each other, though never at the same moment

@@ -6,23 +6,22 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 from flowsim import limits
+from flowsim.compiler.constants import duration
 from flowsim.compiler.ordering import ancestors, order_equations, order_transfers
 from flowsim.compiler.plan import Element, Formula, Plan, Transfer
 from flowsim.compiler.scan import Scanner, assigned_at_top
 from flowsim.compiler.smoothing import expand_smooths
 from flowsim.equations import syntax, units
 from flowsim.equations.clock import Clock
-from flowsim.equations.evaluator import Evaluator
 from flowsim.equations.parser import parse
 from flowsim.equations.stack import deep_stack
-from flowsim.equations.values import Value
-from flowsim.equations.world import World
-from flowsim.errors import EquationError, FlowsimError, Problem
+from flowsim.errors import FlowsimError, Problem
 from flowsim.model import Action, Converter, Document, Link, name_key
 from flowsim.model.base import Equation
+from flowsim.model.lookup import rising_points
 
 _OTHER_EQUATIONS = ("delay", "residency", "action")
 
@@ -56,17 +55,6 @@ def plain_numbers(tree: syntax.Node) -> tuple[float, ...] | None:
     return tuple(numbers) or None
 
 
-class _NoWorld:
-    def __getattr__(self, name: str) -> Any:
-        raise EquationError("this must be a plain number, which depends on no element and not on time")
-
-
-def _constant(formula: Formula) -> Value:
-    """The value of an equation that has no run around it."""
-    world = _NoWorld()
-    return Evaluator(cast(World, world)).run(formula.tree, formula.text, 0.0)
-
-
 class _Planner:
     def __init__(self, document: Document, file: str | None) -> None:
         self.document, self.file = document, file
@@ -92,7 +80,7 @@ class _Planner:
                 self.add(spec)
         self.add_hidden_stocks(assigned_at_top(globals_.tree))
         scanner = self.scan(globals_)
-        transfers = [self.transfer(flow) for flow in self.elements.values() if flow.kind == "flow"]
+        transfers = [self.transfer(i, flow) for i, flow in enumerate(self.elements.values()) if flow.kind == "flow"]
 
         held = [element for element in self.elements.values() if element.holds_value]
         needed = ancestors(held, self.elements, through_stocks=True)
@@ -142,6 +130,9 @@ class _Planner:
         for name in _OTHER_EQUATIONS:
             if fields.get(name) is not None:
                 element.others[name] = self.formula(fields[name], label)
+        for name in element.others.keys() & {"delay", "residency"}:
+            with self.collecting(label):
+                element.duration = duration(element.others[name], name, self.units, self.clock)
         if kind in ("flow", "transition"):
             element.source, element.target = (end and name_key(end) for end in (spec.source, spec.target))
         if fields.get("units"):
@@ -157,7 +148,7 @@ class _Planner:
             self.add_next_value(element, fields["next_value"])
 
     def add_converter_input(self, element: Element, spec: Converter) -> None:
-        element.points = tuple(sorted(spec.behavior.data, key=lambda point: point[0]))
+        element.points = tuple(rising_points(spec.behavior))
         if not element.points:
             self.problems.append(Problem("it has no data points", element=element.label))
         if spec.behavior.input == "ELEMENT" and (name := spec.behavior.input_element):
@@ -173,7 +164,7 @@ class _Planner:
     def add_hidden_stocks(self, shadowed: set[str]) -> None:
         for element in [*self.elements.values(), *self.events]:
             try:
-                self.elements.update((one.key, one) for one in expand_smooths(element, shadowed, _constant))
+                self.elements.update((one.key, one) for one in expand_smooths(element, shadowed))
             except FlowsimError as error:
                 self.problems += error.locate(element=element.label).problems
 
@@ -182,9 +173,8 @@ class _Planner:
         scanner.scan(globals_, "globals", is_globals=True)
         for element in (*self.elements.values(), *self.events):
             element.needs = scanner.scan(element.formula, element.label)
-            for name, formula in element.others.items():
-                if scanner.scan(formula, element.label).all() and name == "delay":
-                    self.problems.append(Problem("a conveyor's delay cannot depend on elements", element=element.label))
+            if "action" in element.others:
+                scanner.scan(element.others["action"], element.label)
         self.problems += scanner.problems
         return scanner
 
@@ -194,19 +184,22 @@ class _Planner:
         )
         return {one.key: numbers for one in candidates if (numbers := plain_numbers(one.formula.tree))}
 
-    def transfer(self, flow: Element) -> Transfer:
+    def transfer(self, position: int, flow: Element) -> Transfer:
         if flow.non_negative and self.document.simulation.algorithm == "RK4":
             flow.signed = replace(flow, non_negative=False, minimum=None, maximum=None)
-        return Transfer(flow, self.amount_per_rate(flow, flow.source), self.amount_per_rate(flow, flow.target))
+        ends = (flow.source, flow.target)
+        forwards, backwards = (end is not None and self.elements[end].non_negative for end in ends)
+        taken, added = (self.amount_per_rate(flow, end) for end in ends)
+        return Transfer(flow, taken, added, position, forwards, backwards and not flow.non_negative)
 
     def amount_per_rate(self, flow: Element, end: str | None) -> float:
-        duration = 1.0 if self.discrete and not flow.hidden else self.clock.step
+        span = 1.0 if self.discrete and not flow.hidden else self.clock.step
         stock = self.elements.get(end or "")
         if stock and stock.key in self.next_values:
             cause = f'it touches "{stock.name}", whose _next already says how that stock changes'
             self.problems.append(Problem(cause, element=flow.label, hint="Give a stock either flows or _next."))
         if stock is None or (flow.unit is None and stock.unit is None):
-            return duration
+            return span
         factor = units.conversion(flow.unit, stock.unit) if self.discrete else None
         if factor is None and flow.unit:
             per_time, scale = units.divide(stock.unit, self.clock.unit)
@@ -216,4 +209,4 @@ class _Planner:
             cause = f'its units ({flow.unit or "none"}) do not suit stock "{stock.name}" ({stock.unit or "no units"})'
             hint = f"Give it the stock's units per time, such as {stock.unit or 1}/{self.clock.unit}."
             self.problems.append(Problem(cause, element=flow.label, hint=hint))
-        return duration * (factor or 1.0)
+        return span * (factor or 1.0)

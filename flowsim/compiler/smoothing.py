@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from typing import Any
 
 from flowsim import limits
+from flowsim.compiler.constants import constant
 from flowsim.compiler.plan import Element, Formula
 from flowsim.compiler.scan import defined_names
 from flowsim.equations import syntax
@@ -29,20 +29,20 @@ def _positive_length(length: Time) -> Value:
 _LENGTH = Builtin("the smooth or delay", _positive_length, "named")
 
 
-def expand_smooths(owner: Element, shadowed: set[str], constant: Callable[[Formula], Value]) -> list[Element]:
+def expand_smooths(owner: Element, shadowed: set[str]) -> list[Element]:
     """Replace each call in the element's formula by a reference, and return the hidden elements."""
     formula = owner.formula
     if not _MENTION.search(formula.text):
         return []
-    expander = _Expander(owner, formula.text, shadowed | defined_names(formula.tree), constant)
+    expander = _Expander(owner, formula.text, shadowed | defined_names(formula.tree))
     formula.tree = expander.rewrite(formula.tree, ())
     return expander.hidden
 
 
 class _Expander:
-    def __init__(self, owner: Element, text: str, shadowed: set[str], constant: Callable[[Formula], Value]) -> None:
+    def __init__(self, owner: Element, text: str, shadowed: set[str]) -> None:
         self.hidden: list[Element] = []
-        self._owner, self._text, self._shadowed, self._constant = owner, text, shadowed, constant
+        self._owner, self._text, self._shadowed = owner, text, shadowed
 
     def rewrite(self, node: Any, assignments: tuple[Node, ...]) -> Any:
         """`assignments` are those made before this node, which its arguments may use."""
@@ -95,7 +95,7 @@ class _Expander:
         return upstream
 
     def _order(self, argument: Node) -> int:
-        order = self._constant(Formula(self._text, argument))
+        order = constant(Formula(self._text, argument))
         if not (isinstance(order, float) and order.is_integer() and order >= 1):
             raise EquationError("the order must be a whole number, 1 or more")
         limits.SMOOTH_ORDER.check(order)

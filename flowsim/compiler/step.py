@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 
-from flowsim.compiler.conveyors import Conveyor
+from flowsim.compiler.conveyors import Conveyor, Levels
 from flowsim.compiler.machine import Machine, check_bounds
 from flowsim.compiler.plan import Element, Transfer
 from flowsim.equations import scalars
 from flowsim.equations.operators import (
     add,
     divide,
+    fold_leaves,
     keeping_units,
     larger,
     multiply,
@@ -19,12 +21,12 @@ from flowsim.equations.operators import (
     subtract,
     total,
 )
-from flowsim.equations.scalars import Scalar
+from flowsim.equations.scalars import Flag, Scalar, choose, negated
 from flowsim.equations.values import Value, Vector
 from flowsim.errors import EquationError
 
 Rates = Mapping[str, Value]
-Levels = dict[Hashable, Value]
+TICKS = {"RK1": 1, "_DISCRETE": 1, "RK4": 2}  # the equal parts in which a step moves material
 
 
 class Step:
@@ -33,7 +35,16 @@ class Step:
     def __init__(self, machine: Machine, stocks: Sequence[Element], transfers: Sequence[Transfer], method: str) -> None:
         self.machine, self.stocks, self.transfers = machine, stocks, transfers
         self.advance: Callable[[], None] = self._runge_kutta if method == "RK4" else self._euler
-        self.conveyors = {stock.key: Conveyor(machine, stock) for stock in stocks if "delay" in stock.others}
+        ticks = TICKS[method]
+        self.conveyors = {stock.key: Conveyor(machine, stock, ticks) for stock in stocks if "delay" in stock.others}
+        self._long_conveyors = [conveyor for conveyor in self.conveyors.values() if conveyor.is_long]
+        # Where nothing limits or delays a flow, two ticks do what one longer one does.
+        self._ticks = ticks if self._long_conveyors or any(transfer.limited for transfer in transfers) else 1
+        # A flow that only runs forwards either waits its turn or, under Euler's method, moves nothing.
+        idle = {one.flow.key for one in transfers if one.limited and one.flow.non_negative and method != "RK4"}
+        self._served_at_once = sorted((one for one in transfers if one.flow.key not in idle), key=lambda t: t.position)
+        self._served_in_turn = [one for one in transfers if one.limited]
+        self._undecided = [one for one in self._served_in_turn if one.flow.key not in idle]
         self.slots: list[Hashable] = [*(stock.key for stock in stocks), *(c.transit for c in self.conveyors.values())]
 
     def fill(self, stock: Element) -> None:
@@ -56,7 +67,8 @@ class Step:
         for key, variable in plan.next_values.items():
             with machine.working_on(plan.elements[key]):
                 following[key] = machine.conform(plan.elements[key], machine.value(variable))
-        self._move({slot: machine.load(slot) for slot in self.slots}, self.rates(), 1.0, final=True)
+        rates = self.rates()
+        self._move({slot: machine.load(slot) for slot in self.slots}, rates, self.waiting(rates), 1.0, final=True)
         for slot, value in following.items():
             machine.save(slot, value)
 
@@ -68,15 +80,16 @@ class Step:
         # In Insight Maker a flow's latest past value is that of the stage before.
         delayed = [key for key in machine.plan.remembered if key in first]
         for stage, share, weight in ((1, 0.5, 2.0), (2, 0.5, 2.0), (3, 1.0, 1.0)):
-            self._move(start, rates, share, final=False)
+            self._move(start, rates, self.waiting(rates), share, final=False)
             machine.enter_stage(stage)
             signed = self._signed_rates()
             rates = self._forwards_only(signed)
             sums = {key: machine.keep(add(sums[key], multiply(rate, weight))) for key, rate in signed.items()}
             for key in delayed:
                 machine.remember(key, (rates if stage < 3 else first)[key])
-        # The average is taken before a non-negative flow is cut off at 0, not after.
-        self._move(start, self._forwards_only({key: divide(rate, 6.0) for key, rate in sums.items()}), 1.0, final=True)
+        # The average is taken before a non-negative flow is cut off at 0, and the first rates say who waits.
+        average = self._forwards_only({key: divide(rate, 6.0) for key, rate in sums.items()})
+        self._move(start, average, self.waiting(first), 1.0, final=True)
 
     def _signed_rates(self) -> Rates:
         return {one.flow.key: self.machine.keep(self.machine.signed_rate(one.flow)) for one in self.transfers}
@@ -89,36 +102,67 @@ class Step:
                     rates[flow.key] = self.machine.conform(flow, signed[flow.key])
         return rates
 
-    def _move(self, start: Levels, rates: Rates, share: float, final: bool) -> None:
+    def _move(self, start: Levels, rates: Rates, waits: Mapping[str, Flag], share: float, final: bool) -> None:
         """Set the stocks to where they are after this share of a step at these rates."""
-        levels = dict(start)
-        for conveyor in self.conveyors.values():
-            conveyor.release(levels, share)
-        for transfer in self.transfers:
-            with self.machine.working_on(transfer.flow):
-                self._apply(transfer, rates[transfer.flow.key], share, levels)
-        for conveyor in self.conveyors.values():
-            conveyor.admit(levels, final)
+        levels, ticks = dict(start), math.ceil(share * self._ticks)
+        for tick in range(ticks):
+            for conveyor in self._long_conveyors:
+                conveyor.begin_tick(levels, tick)
+            self.pour(rates, waits, share / ticks, levels)
+            for conveyor in self._long_conveyors:
+                conveyor.end_tick(levels, tick, tick + 1 == ticks, final)
         for slot in self.slots:
             if slot not in self.machine.plan.next_values:
                 self.machine.save(slot, levels[slot])
 
-    def _apply(self, transfer: Transfer, rate: Value, share: float, levels: Levels) -> None:
-        flow, elements = transfer.flow, self.machine.plan.elements
-        source, target = flow.source, flow.target
-        amount = wanted = _scale(rate, (transfer.taken if source else transfer.added) * share)
-        ratio = transfer.added / transfer.taken if source and target else 1.0
-        if source and elements[source].non_negative:
-            amount = smaller(amount, _limit(levels[source], amount))
-        if target and elements[target].non_negative and not flow.non_negative:
-            amount = larger(amount, _scale(_limit(levels[target], amount), -1 / ratio))
-        if amount is not wanted:
-            amount = self.machine.keep(amount)
+    def waiting(self, rates: Rates) -> dict[str, Flag]:
+        """Which flows draw on a non-negative stock, and so go last."""
+        waits = {}
+        for transfer in self._undecided:
+            rate, draws = rates[transfer.flow.key], False
+            if transfer.limited_forwards:
+                draws = fold_leaves(rate, larger, "Larger") > 0.0
+            if transfer.limited_backwards:
+                draws |= fold_leaves(rate, smaller, "Smaller") < 0.0
+            waits[transfer.flow.key] = draws
+        return waits
+
+    def pour(self, rates: Rates, waits: Mapping[str, Flag], share: float, levels: Levels) -> None:
+        """Run the flows for this share of a step."""
+        for transfers, turn in ((self._served_at_once, False), (self._served_in_turn, True)):
+            for transfer in transfers:
+                flow, wait = transfer.flow, waits.get(transfer.flow.key, turn)
+                if wait is (not turn):
+                    continue
+                with self.machine.working_on(flow):
+                    amount = _scale(rates[flow.key], (transfer.taken if flow.source else transfer.added) * share)
+                    if wait is not turn:
+                        amount = _only_if(wait if turn else negated(wait), amount)
+                    self._shift(transfer, self._within_limits(transfer, amount, levels), levels)
+
+    def _within_limits(self, transfer: Transfer, amount: Value, levels: Levels) -> Value:
+        if transfer.limited_forwards:
+            amount = smaller(amount, _limit(levels[transfer.flow.source], amount))
+        if transfer.limited_backwards:
+            amount = larger(amount, _scale(_limit(levels[transfer.flow.target], amount), -1 / _ratio(transfer)))
+        return self.machine.keep(amount) if transfer.limited else amount
+
+    def _shift(self, transfer: Transfer, amount: Value, levels: Levels) -> None:
+        source, target = transfer.flow.source, transfer.flow.target
         if source:
             levels[source] = subtract(levels[source], collapse(amount, levels[source]))
         if target:
             slot = self.conveyors[target].entrance if target in self.conveyors else target
-            levels[slot] = add(levels[slot], collapse(_scale(amount, ratio), levels[slot]))
+            levels[slot] = add(levels[slot], collapse(_scale(amount, _ratio(transfer)), levels[slot]))
+
+
+def _only_if(flag: Flag, amount: Value) -> Value:
+    return keeping_units(lambda number: choose(flag, number, 0.0), amount)
+
+
+def _ratio(transfer: Transfer) -> float:
+    """What the target gains for each unit that the source loses."""
+    return transfer.added / transfer.taken if transfer.flow.source and transfer.flow.target else 1.0
 
 
 def _checked(stock: Element, number: Scalar) -> Scalar:
