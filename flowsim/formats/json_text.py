@@ -30,6 +30,7 @@ _CAUSES = {
 def parse_json(text: str, file: str | None = None) -> Any:
     """Like `json.loads`, but a repeated key, NaN, a number out of range and deep nesting are errors."""
     try:
+        limits.FILE_VALUES.check(sum(map(text.count, ",[{")))
         try:
             data = json.loads(
                 text, object_pairs_hook=_unique, parse_constant=_refuse, parse_float=_float, parse_int=_int

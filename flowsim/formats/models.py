@@ -39,7 +39,7 @@ def parse_model(text: str, file: str | None = None) -> Document:
         from flowsim.formats.insightmaker.reader import read_insightmaker
 
         return read_insightmaker(text, file)
-    if not re.match(r'\{\s*"', start) and _VENSIM.search(text):
+    if not re.match(r'\{\s*"', start) and _VENSIM.search(text[:1_000_000]):
         raise _foreign("a Vensim", file)
     if not start.startswith(("{", "[", "/", "#")):
         _refuse_by_suffix(file or "")

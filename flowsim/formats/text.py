@@ -22,8 +22,11 @@ _MARKS = (
 )
 _CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 936, 949, 950)]
 _XML_DECLARATION = re.compile(rb"""\s{0,99}<\?xml[^>]{0,99}encoding\s*=\s*["']([\w.-]+)""")
+_ACCENTED_WORD = re.compile(r"\w{0,20}[^\x00-\x7f]\w{0,20}")
+_FENCE = re.compile(r"(\s*+)```\w*+ *+(?=\n)")
 _NAME_THE_ENCODING = "name its encoding with --encoding (in Python, encoding=), or save the file as UTF-8."
 _SAMPLE = 4096
+_MOST_WORDS = 100_000
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -57,7 +60,21 @@ def decode(data: bytes, file: str | None = None, encoding: str | None = None) ->
     text = _decode_as(data, encoding, file) if encoding else _decode_unmarked(data, file)
     if "\0" in text:
         raise _not_text(file)
-    return re.sub("\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")  # DOS programs end a file with Ctrl-Z
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return _without_fence(text.lstrip("\ufeff").rstrip("\x1a"))  # DOS programs end a file with Ctrl-Z
+
+
+def xml_weight(text: str) -> int:
+    """What some XML counts for against `limits.FILE_VALUES`: a tag costs far more to read than a number."""
+    return 5 * (text.count("<") - text.count("</"))
+
+
+def _without_fence(text: str) -> str:
+    """Text pasted from a chat or a Markdown page comes between two lines of backticks. Line numbers are kept."""
+    opening = _FENCE.match(text)
+    if not opening or not text.rstrip().endswith("\n```"):
+        return text
+    return opening[1] + text[opening.end() :].rstrip().removesuffix("```")
 
 
 def _not_text(file: str | None) -> FlowsimError:
@@ -92,15 +109,30 @@ def _decode_unmarked(data: bytes, file: str | None) -> str:
         declared = _XML_DECLARATION.match(data)
     if declared and not declared[1].lower().startswith(b"utf"):
         return _decode_as(data, declared[1].decode(), file)
+    if (text := _nearly_utf8(data, file)) is not None:
+        return text
     encoding = _guess_code_page(data)
     if encoding is None:
         raise FlowsimError("the text is not UTF-8", file=file, hint=f"Please {_NAME_THE_ENCODING}")
     text = _decode_as(data, encoding, file)
-    example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
+    first = re.search(r"[^\x00-\x7f]", text)
+    example = first and _ACCENTED_WORD.search(text, max(0, first.start() - 20))
     guess = f"{encoding}, which gives {example[0]!r}" if example else encoding
     message = f"{file}: the text is not UTF-8 and was read as {guess}. If that is wrong, {_NAME_THE_ENCODING}"
     warnings.warn(message, FlowsimWarning, stacklevel=2)
     return text
+
+
+def _nearly_utf8(data: bytes, file: str | None) -> str | None:
+    """UTF-8 with a few Windows characters pasted in. Reading it all by a code page would garble the rest."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(text) - len(data.decode("utf-8", "ignore"))
+    if len(text) - len(data.decode("ascii", "ignore")) - strays <= strays:
+        return None
+    line = text.count("\n", 0, next(re.finditer("[\udc80-\udcff]", text)).start()) + 1
+    message = f"{file}: line {line} has a byte that is not UTF-8; such bytes were read as cp1252"
+    warnings.warn(f"{message}. If that is wrong, {_NAME_THE_ENCODING}", FlowsimWarning, stacklevel=2)
+    return text.translate({0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)})
 
 
 def _guess_code_page(data: bytes) -> str | None:
@@ -110,6 +142,8 @@ def _guess_code_page(data: bytes) -> str | None:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    words = b" ".join(word for word in re.split(rb"""[\s"<>,;=]+""", data) if not word.isascii())
+    start = max(0, next(re.finditer(rb"[\x80-\xff]", data)).start() - 20)
+    pieces = re.split(rb"""[\s"<>,;=]+""", data[start:], maxsplit=_MOST_WORDS)[:_MOST_WORDS]
+    words = b" ".join(word for word in pieces if not word.isascii())
     best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else None

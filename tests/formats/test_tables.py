@@ -8,7 +8,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-import flowsim
 from flowsim import FlowsimError, FlowsimWarning
 from flowsim.formats.tables import TableOptions, read_columns, read_time_series
 
@@ -191,7 +190,6 @@ def test_only_flowsim_errors_come_out(rows, delimiter, tmp_path_factory):
     for read in (
         lambda: dict(read_columns(path)),
         lambda: dict(read_time_series(path)[1]),
-        lambda: flowsim.life_tables(path),
     ):
         with suppress(FlowsimError), warnings.catch_warnings(action="error", category=RuntimeWarning):
             assert read() is not None

@@ -56,9 +56,9 @@ def _lookup(cell: Cell, graph: Graph) -> dict[str, Any]:
 
 def _data(cell: Cell) -> list[Point]:
     if "Data" in cell.attributes:
-        pairs = [pair.split(",") for pair in cell.text("Data").split(";") if pair.strip()]
+        pairs = [pair.split(",", 2) for pair in cell.items("Data", ";") if pair.strip()]
     else:  # the oldest files have two lists
-        inputs, outputs = cell.text("Inputs").split(","), cell.text("Outputs").split(",")
+        inputs, outputs = cell.items("Inputs", ","), cell.items("Outputs", ",")
         if len(inputs) != len(outputs):
             raise cell.error(f"it has {len(inputs)} inputs but {len(outputs)} outputs")
         pairs = [[x, y] for x, y in zip(inputs, outputs, strict=True) if x.strip() or y.strip()]

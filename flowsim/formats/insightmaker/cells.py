@@ -14,9 +14,11 @@ from xml.parsers.expat import ErrorString
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
+from flowsim import limits
 from flowsim.errors import FlowsimError, FlowsimWarning
 from flowsim.formats.insightmaker.vocabulary import LAST_BACKSLASH_VERSION, USUAL
 from flowsim.formats.json_text import error_at, parse_json
+from flowsim.formats.text import xml_weight
 from flowsim.model.base import Equation
 
 _ROOTS = ("insightmakermodel", "mxgraphmodel")
@@ -44,6 +46,11 @@ class Cell:
     def text(self, attribute: str) -> str:
         text = self.attributes.pop(attribute, "")
         return text.replace("\\n", "\n") if self.has_backslash_breaks else text
+
+    def items(self, attribute: str, separator: str) -> list[str]:
+        text = self.text(attribute)
+        limits.ELEMENTS.check(text.count(separator))
+        return text.split(separator)
 
     def equation(self, attribute: str) -> Equation:
         return as_equation(self.text(attribute))
@@ -106,12 +113,14 @@ def as_equation(text: str) -> Equation:
 
 def read_cells(text: str, file: str | None) -> tuple[list[Cell], dict[str, str]]:
     """The cells in file order, and the fields of the header that some exporters add."""
+    limits.FILE_VALUES.check(xml_weight(text) + text.count("="))
     text, header = _cut_header(text)
     root = _parse(text)
     if root.tag.lower() not in _ROOTS:
         hint = "An .InsightMaker file starts with <InsightMakerModel>."
         raise FlowsimError(f"this is not a model: it is XML that starts with <{root.tag[:80]}>", hint=hint)
     nodes = [node for layer in root.iterfind("root") for node in layer if node.tag != "mxCell"]
+    limits.ELEMENTS.check(len(nodes))
     version = next((node.get("Version", "") for node in nodes if node.tag == "Setting"), "")
     is_old = (as_number(version) or 0) <= LAST_BACKSLASH_VERSION
     cells = []

@@ -8,6 +8,7 @@ from flowsim import limits
 from flowsim.errors import FlowsimError
 from flowsim.formats.insightmaker.cells import Cell
 from flowsim.formats.insightmaker.vocabulary import ARROWS, SHAPES, USUAL, VALUED, in_engine_order
+from flowsim.formats.modeljson.reader import NO_AGENTS
 from flowsim.model.names import UniqueNames, name_key
 
 _READABLE = (*VALUED, "Transition", "Action")
@@ -109,9 +110,8 @@ def _refuse_unsupported(cells: list[Cell]) -> None:
     errors = []
     for cell in cells:
         if cell.tag == "Agents":
-            hint = "flowsim runs stock-and-flow models; run this one in Insight Maker."
-            element = f'agent population "{cell.label}"'
-            errors.append(FlowsimError("agent populations are not supported", element=element, hint=hint))
+            cause, hint = NO_AGENTS
+            errors.append(FlowsimError(cause, element=f'agent population "{cell.label}"', hint=hint))
         elif cell.tag == "Folder" and cell.attributes.get("Frozen") == "true":
             errors.append(cell.error("frozen folders are not supported", "Unfreeze it in Insight Maker."))
     if errors:

@@ -84,7 +84,7 @@ class _Reader:
         for end, key in [("source", "from"), ("target", "to")]:
             drawn = self._graph.find(arrow.drawing.get(end))
             meant = self._graph.original(drawn)
-            if meant and (meant.tag in _ELEMENTS or (arrow.tag != "Link" and meant.tag in _GROUPED)):
+            if meant and (meant.tag in _ELEMENTS or (arrow.tag != "Link" and meant.tag == "Action")):
                 ends[key] = meant.name
             if drawn and drawn.name and drawn.tag not in _ELEMENTS:
                 display[f"_{key}_shape"] = drawn.name
@@ -123,7 +123,7 @@ class _Reader:
         return self._part(cell, data)
 
     def _visualization(self, cell: Cell) -> _Json:
-        first, second = (self._shown(cell.text(attribute)) for attribute in ("Primitives", "Primitives2"))
+        first, second = (self._shown(cell.items(attribute, ",")) for attribute in ("Primitives", "Primitives2"))
         shown = list(dict.fromkeys(first + second))
         kind = words.DISPLAY_TYPES.get(cell.attributes.get("Type", ""))
         if kind == "_PHASE" and len(shown) != 2:
@@ -132,8 +132,8 @@ class _Reader:
             cell.text("Type")
         return _completed({"type": kind, "name": cell.label, "elements": shown, "_secondary": second}, cell)
 
-    def _shown(self, identifiers: str) -> list[str]:
-        cells = (self._graph.original(self._graph.find(identifier.strip())) for identifier in identifiers.split(","))
+    def _shown(self, identifiers: list[str]) -> list[str]:
+        cells = (self._graph.original(self._graph.find(identifier.strip())) for identifier in identifiers)
         return [cell.name for cell in cells if cell and cell.tag in words.VALUED]
 
     def _scenarios(self) -> Iterator[_Json]:
@@ -143,7 +143,10 @@ class _Reader:
                 raise self._setting.error('each scenario must be like {"name": "", "primitives": {}}')
             values = {}
             for identifier, value in given.items():
-                if (cell := self._graph.find(identifier)) and cell.tag in _ELEMENTS and cell.tag != "Converter":
+                cell = self._graph.find(identifier)  # none if it was deleted after the scenario was saved
+                if cell and cell.tag == "Converter":
+                    cell.warn(f'a scenario cannot change a converter, so "{scenario.get("name")}" leaves it as it is')
+                elif cell and cell.tag in _ELEMENTS:
                     equation = as_equation(value if isinstance(value, str) else json.dumps(value))
                     values[cell.name] = resolved(equation, cell, self._graph)
             ours = {key: value for key, value in scenario.items() if key == "description" or key.startswith("_")}
@@ -151,18 +154,18 @@ class _Reader:
 
 
 def _simulation(setting: Cell) -> _Json:
-    times = {key: setting.text(attribute).strip() or None for attribute, key in words.TIMES.items()}
-    for attribute in ("TimeLength", "TimeStep"):
-        if times[words.TIMES[attribute]] is None:
+    for attribute in ("TimeLength", "TimeStep", "TimeUnits"):
+        if not setting.attributes.get(attribute, "").strip():
             raise setting.error(f"there is no {attribute}")
+    times = {key: setting.text(attribute).strip() or 0 for attribute, key in words.TIMES.items()}
     algorithm = "RK4" if setting.is_exactly("SolutionAlgorithm", "RK4") else "RK1"
     return times | {"algorithm": algorithm, "time_units": setting.text("TimeUnits")}
 
 
 def _units(setting: Cell) -> list[_Json]:
-    rows = [[*line.split(words.UNIT_SEPARATOR), "", ""] for line in setting.text("Units").split("\n")]
+    rows = [[*line.split(words.UNIT_SEPARATOR, 3), "", ""] for line in setting.items("Units", "\n")]
     return [
-        {"name": name.strip(), "factor": factor.strip() or None, "base": base.strip()}
+        {"name": name.strip(), "factor": factor.strip() or 1, "base": base.strip()}
         for name, factor, base, *_ in rows
         if name.strip()
     ]

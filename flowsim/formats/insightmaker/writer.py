@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from flowsim.formats.insightmaker.attributes import part_attributes, setting_attributes, visualization_attributes
 from flowsim.formats.insightmaker.drawing import DETAILS, draw
-from flowsim.formats.insightmaker.vocabulary import USUAL, in_engine_order
+from flowsim.formats.insightmaker.vocabulary import DISPLAY_TYPES, USUAL, in_engine_order
 from flowsim.model import Document, Flow, Folder, Link, Shape, Stock, Transition
 from flowsim.model.elements import Display, Named
 
@@ -24,7 +24,22 @@ def to_xml(document: Document) -> tuple[str, list[str]]:
     writer = _Writer(document)
     text, replaced = _NOT_XML.subn("\ufffd", tostring(writer.tree(), encoding="unicode"))
     notes = ["control characters, which XML cannot hold, were replaced"] if replaced else []
-    return f"{text}\n", notes + writer.order_notes()
+    return f"{text}\n", notes + writer.order_notes() + _unseen(document)
+
+
+def _unseen(document: Document) -> list[str]:
+    links = [element for element in document.elements if isinstance(element, Link)]
+    kept = {
+        "the model's title and notes": document.name or document.description or document.file_notes,
+        "symbols": any(element.display.symbol for element in document.elements),
+        "the polarity of links": any(link.behavior.polarity != "NEUTRAL" for link in links),
+        "logarithmic scales": any(view.log for view in document.visualizations),
+        "bars, pyramids and heat maps (it draws time series instead)": any(
+            view.type not in DISPLAY_TYPES.values() for view in document.visualizations
+        ),
+    }
+    listed = "; ".join(what for what, present in kept.items() if present)
+    return [f"Insight Maker has no place for these, which only flowsim will read back: {listed}"] if listed else []
 
 
 class _Writer:

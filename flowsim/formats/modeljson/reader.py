@@ -15,7 +15,14 @@ from flowsim.formats.modeljson.spelling import Location, Remark, Spelling
 from flowsim.formats.modeljson.wiring import Wiring
 from flowsim.model import Document
 
+NO_AGENTS = "agent populations are not supported", "flowsim runs stock-and-flow models; run this one in Insight Maker."
+
 _ELEMENT_TYPES = ("STOCK", "FLOW", "VARIABLE", "CONVERTER", "STATE", "TRANSITION", "LINK")
+_NOT_ELEMENTS = {
+    **dict.fromkeys(["AGENT", "POPULATION", "AGENT_POPULATION"], NO_AGENTS),
+    "ACTION": ("an action is not an element", 'Put it in the list "_actions", without a "type".'),
+    "FOLDER": ("a folder is not an element", 'Put it in the list "_folders", without a "type".'),
+}
 _LISTS = ("elements", "_actions", "_folders", "_shapes", "visualizations", "scenarios")
 _EQUATION_BRANCHES = ("bool", "int", "float", "str")
 _POINTS = ("coordinates", "size", "from_coordinates", "to_coordinates", "_waypoints", "data")
@@ -38,21 +45,32 @@ def validate_document(data: Any, file: str | None = None) -> Document:
         close = isinstance(data, dict) and did_you_mean("elements", map(str, data), '"elements" instead of "{}"')
         hint = close or 'A model looks like {"elements": [...]}; `flowsim examples` lists some to start from.'
         raise FlowsimError('this is not a model: it has no "elements"', file=file, hint=hint)
+    try:
+        return _validate(data, file)
+    except FlowsimError as error:
+        raise error.locate(file=file) from None
+
+
+def _validate(data: dict[str, Any], file: str | None) -> Document:
     spelling = Spelling()
     tidy = spelling.document({key: value for key, value in data.items() if key != "$schema"})
-    faults = spelling.faults + Wiring(tidy).check()
+    wiring = Wiring(tidy)
+    faults = spelling.faults + wiring.check()
     try:
-        document = Document.model_validate(tidy)
+        if len(faults) <= _MOST_PROBLEMS:
+            document = Document.model_validate(tidy)
     except ValidationError as error:
-        faults += [remark for fault in error.errors(include_url=False) for remark in _translate(fault)]
-    for doubt in spelling.doubts[:_MOST_PROBLEMS]:
+        found = error.errors(include_url=False)[: 5 * _MOST_PROBLEMS]  # an equation has four ways to be wrong
+        faults += [remark for fault in found for remark in _translate(fault)]
+    for doubt in (spelling.doubts + wiring.doubts)[:_MOST_PROBLEMS]:
         warnings.warn(str(_problem(doubt, tidy, file)), FlowsimWarning, stacklevel=2)
     if not faults:
         return document
-    faults = sorted(dict.fromkeys(faults), key=lambda fault: [str(step).zfill(9) for step in fault[0][:2]])
-    problems = [_problem(fault, tidy, file) for fault in faults[:_MOST_PROBLEMS]]
+    faults = list(dict.fromkeys(faults))
+    shown = sorted(faults[:_MOST_PROBLEMS], key=lambda fault: [str(step).zfill(9) for step in fault[0][:2]])
+    problems = [_problem(fault, tidy, file) for fault in shown]
     if len(faults) > _MOST_PROBLEMS:
-        problems.append(Problem(f"and {len(faults) - _MOST_PROBLEMS:,} more problems", file=file))
+        problems.append(Problem("and more problems"))
     raise FlowsimError(problems)
 
 
@@ -65,7 +83,8 @@ def _translate(fault: Mapping[str, Any]) -> Iterator[Remark]:
     if kind == "union_tag_not_found":
         yield where, 'there is no "type"', f"The types are {', '.join(_ELEMENT_TYPES)}."
     elif kind == "union_tag_invalid":
-        yield where, *_wrong_choice("type", value["type"], list(_ELEMENT_TYPES))
+        known = _NOT_ELEMENTS.get(str(value["type"]).strip().upper().removesuffix("S"))
+        yield where, *(known or _wrong_choice("type", value["type"], list(_ELEMENT_TYPES)))
     elif kind == "literal_error":
         yield where[:-1], *_wrong_choice(key, value, re.findall("'(.+?)'", fault["ctx"]["expected"]))
     elif key in _POINTS and kind in ("missing", "too_long", "tuple_type") and "values" not in where:
@@ -96,12 +115,16 @@ def _show(value: Any) -> str:
         text = json.dumps(value, ensure_ascii=False, default=repr)
     except (TypeError, ValueError):
         text = repr(value)
-    return text if len(text) <= 60 else f"{text[:57]}..."
+    return _shortened(text, 60)
+
+
+def _shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most - 3]}..."
 
 
 def _problem(remark: Remark, data: dict[str, Any], file: str | None) -> Problem:
     where, cause, hint = remark
-    return Problem(cause, file=file, element=_label(where, data), hint=hint)
+    return Problem(_shortened(cause, 500), file=file, element=_label(where, data), hint=hint)
 
 
 def _label(where: Location, data: dict[str, Any]) -> str | None:
@@ -113,4 +136,4 @@ def _label(where: Location, data: dict[str, Any]) -> str | None:
     if kind == "link":
         return f"link from {_show(part.get('from'))} to {_show(part.get('to'))}"
     name = part.get("name")
-    return f'{kind} "{name}"' if name and isinstance(name, str) else f"{kind} number {index + 1}"
+    return f'{kind} "{_shortened(name, 200)}"' if name and isinstance(name, str) else f"{kind} number {index + 1}"

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable, Collection
 from difflib import get_close_matches
 from functools import cache, lru_cache, partial
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
+from flowsim import limits
 from flowsim.errors import did_you_mean
 from flowsim.model import Document
 from flowsim.model.base import Part
@@ -28,6 +30,8 @@ _SYNONYMS = {
     "method": "algorithm",
 }
 _CLOSE = 0.8
+_DECISIVE = ("algorithm", "time_start", "time_length", "time_step", "time_units", "value", "initial_value", "factor")
+_MOST_GUESSES = 1000  # at what an unknown key was meant to be; each is slow
 
 
 class Spelling:
@@ -36,6 +40,8 @@ class Spelling:
     def __init__(self) -> None:
         self.faults: list[Remark] = []
         self.doubts: list[Remark] = []
+        self._strangers: set[str] = set()
+        self._longest_list = limits.ELEMENTS.value
 
     def document(self, data: Any) -> Any:
         return self.part(data, (), Document)
@@ -49,18 +55,25 @@ class Spelling:
                 if value is not None:
                     rule = rules[key]
                     tidy[key] = rule(self, value, (*where, key)) if rule else value
+                elif key in _DECISIVE:
+                    self.doubts.append((where, f'"{key}" is null, so its default is used', None))
             elif not str(key).startswith("_"):
-                self.faults.append((where, f'unknown key "{key}"', _suggest_key(str(key), kind)))
+                self.faults.append((where, f'unknown key "{key}"', self._guess(_suggest_key, str(key), kind)))
             elif key in _behavior_keys(kind):
                 misplaced[key] = value
             else:
                 tidy[key] = value
-                if hint := _doubt_extension(key, kind):
+                if hint := self._guess(_doubt_extension, key, kind):
                     self.doubts.append((where, f'the key "{key}" has no effect here', hint))
         if misplaced and isinstance(behavior := tidy.get("behavior", {}), dict):
             self.faults += [(where, f'"{key}" is given twice', None) for key in misplaced if key in behavior]
             tidy["behavior"] = behavior | self.part(misplaced, where, _behavior(kind))
         return tidy
+
+    def _guess(self, guess: Callable[[str, type[Part]], str | None], key: str, kind: type[Part]) -> str | None:
+        if len(self._strangers) < _MOST_GUESSES:
+            self._strangers.add(key)
+        return guess(key, kind) if key in self._strangers else None
 
     def element(self, data: Any, where: Location, kinds: dict[str, type[Part]]) -> Any:
         if not isinstance(data, dict):
@@ -72,6 +85,8 @@ class Spelling:
     def items(self, data: Any, where: Location, rule: Rule) -> Any:
         if not isinstance(data, list | tuple):
             return data
+        if len(data) > self._longest_list:
+            raise limits.ELEMENTS.exceeded()
         return [rule(self, item, (*where, index)) for index, item in enumerate(data)]
 
     def choice(self, data: Any, where: Location, choices: tuple[str, ...]) -> Any:
@@ -96,7 +111,7 @@ def _choose(word: str, choices: Collection[str]) -> str:
     """The choice that `word` spells, in any case and spacing, in the singular, or without its underscore."""
     if word in choices:
         return word
-    plain = re.sub(r"[\s_-]+", "_", word.strip().upper())
+    plain = re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", word[:100]).strip().rstrip(".").upper())
     spellings = (plain, f"_{plain}", f"{plain}S", _SYNONYMS.get(plain, ""))
     return next((spelling for spelling in spellings if spelling in choices), word)
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import pairwise
 from typing import Any
 
 from flowsim import limits
@@ -26,6 +28,7 @@ class Wiring:
 
     def __init__(self, data: _Json) -> None:
         self.faults: list[Remark] = []
+        self.doubts: list[Remark] = []
         self._data = data
         self._known: dict[str, tuple[str, str]] = {}  # name key: the name and its kind
 
@@ -113,6 +116,10 @@ class Wiring:
             self.faults.append((where, cause, 'Add "input": "ELEMENT" to read that element, or "TIME" to ignore it.'))
         if behavior.get("data", []) == []:
             self.faults.append((where, "a converter needs data", 'Give it points, as in "data": [[0, 1], [10, 2]].'))
+        with suppress(LookupError, TypeError, ValueError, OverflowError):
+            if any(float(after[0]) < float(before[0]) for before, after in pairwise(behavior["data"])):
+                hint = "As in Insight Maker they are not sorted for you, so some are passed over. List them in order."
+                self.doubts.append((where, "the inputs of its data points do not rise", hint))
 
     def _folders(self) -> None:
         folders = [(where, folder) for where, folder in self._parts("_folders") if isinstance(folder["name"], str)]

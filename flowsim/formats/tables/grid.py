@@ -13,9 +13,7 @@ from typing import NamedTuple
 from flowsim.errors import FlowsimError
 from flowsim.formats.results import restore_text
 from flowsim.formats.tables.numbers import Cell, is_number
-from flowsim.limits import Limit
-
-TABLE_CELLS = Limit("TABLE_CELLS", 10_000_000, "cells in a table")
+from flowsim.limits import FILE_VALUES
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "semicolon": ";", "comma": ",", "space": " "}
@@ -62,7 +60,7 @@ def split_text(text: str, file: str, delimiter: str | None) -> Grid:
     delimiter = _DELIMITER_NAMES.get(delimiter.lower(), delimiter) if delimiter else _likeliest_delimiter(text)
     if len(delimiter) != 1 or delimiter in '"\r\n':
         raise FlowsimError(f'--delimiter must be one character, "tab" or "space", not "{delimiter}"')
-    TABLE_CELLS.check(text.count(delimiter) + max(text.count("\n"), text.count("\r")))
+    FILE_VALUES.check(text.count(delimiter) + max(text.count("\n"), text.count("\r")))
     return Grid(file, list(_rows(text, delimiter)), delimiter)
 
 

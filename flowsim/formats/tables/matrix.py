@@ -10,9 +10,7 @@ from flowsim.errors import FlowsimError
 from flowsim.formats.tables.columns import Cells, cell_text
 from flowsim.formats.tables.grid import Grid, Row
 from flowsim.formats.tables.numbers import Cell, is_number
-from flowsim.limits import Limit
-
-MATRIX_ROWS = Limit("MATRIX_ROWS", 1000, "rows in a projection matrix")
+from flowsim.limits import MATRIX_ROWS
 
 
 def read_matrix(grid: Grid, decimal: str | None, certain: bool) -> tuple[list[str], np.ndarray] | None:

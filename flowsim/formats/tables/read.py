@@ -16,6 +16,7 @@ from flowsim.formats.tables.numbers import is_number
 from flowsim.formats.tables.results import ResultsGrid, results_grid
 from flowsim.formats.tables.xlsx import SAVE_AS, read_workbook
 from flowsim.formats.text import FilePath, decode, read_bytes
+from flowsim.limits import FILE_VALUES
 from flowsim.model import name_key
 
 _SENTENCE = re.compile(r"[*†#( ]*[^\W\d_]+[:,.]? [^\W_]|[^\W\d_]+:|[^\W\d_]{5,}$")
@@ -109,7 +110,7 @@ def read_grids(path: FilePath, options: TableOptions = AUTOMATIC) -> list[Grid]:
 
 
 def _text_grid(text: str, file: str, options: TableOptions) -> Grid:
-    if re.match(r'\s*(?:\{\s*["}]|\[\s*[{\[])', text):
+    if re.match(r'\s*+(?://[^\n]*+\s*+)?(?:\{\s*+["}/]|\[\s*[{\[])', text):
         return results_grid(parse_json(text), file)
     if re.match(r"\s*<(?:[?!]|html|table|insightmakermodel|mxgraphmodel)", text, re.IGNORECASE):
         raise FlowsimError("this is XML or a web page, not a table", hint="Give a CSV, TSV or xlsx file.")
@@ -164,4 +165,9 @@ def _named(cells: Cells, header: Row) -> list[int]:
         counts = [[str(row + start) for row in range(len(values))] for start in (0, 1)]
         return any(map(is_number, values)) and values not in counts
 
-    return [column for column, heading in enumerate(header.cells) if heading != "" or holds_data(column)]
+    rows = cells.rows if "" in header.cells else ()
+    filled = {column for row in rows for column, cell in enumerate(row.cells) if cell != ""}
+    columns = [column for column, heading in enumerate(header.cells) if heading != "" or column in filled]
+    if len(columns) * len(cells.rows) > FILE_VALUES.value:  # short rows make a small file into a large table
+        raise FILE_VALUES.exceeded().locate(file=cells.grid.file)
+    return [column for column in columns if header.cells[column] != "" or holds_data(column)]

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from flowsim.errors import FlowsimError
-from flowsim.formats.tables.grid import TABLE_CELLS, Grid, Row
+from flowsim.formats.tables.grid import Grid, Row
 from flowsim.formats.tables.numbers import Cell
+from flowsim.limits import FILE_VALUES
 
 
 class ResultsGrid(Grid):
@@ -24,7 +25,7 @@ def results_grid(document: Any, file: str) -> Grid:
         raise FlowsimError("this JSON file does not hold results", hint=hint)
     names: list[Cell] = ["Time"]
     columns = [list(map(_cell, time))]
-    limit = TABLE_CELLS.value
+    limit = FILE_VALUES.value
     for name, values in series.items():
         if not isinstance(values, list) or len(values) != len(time):
             raise FlowsimError(f'series "{name}" must be a list with a value for each of the {len(time)} times')
@@ -33,7 +34,7 @@ def results_grid(document: Any, file: str) -> Grid:
             for path, cell in _items(value, ()):
                 if path not in items:
                     if (len(columns) + len(items)) * len(time) > limit:
-                        raise TABLE_CELLS.exceeded()
+                        raise FILE_VALUES.exceeded()
                     items[path] = [""] * len(time)
                 items[path][index] = cell
         names += [f"{name}[{','.join(path)}]" if path else name for path in items]

@@ -10,9 +10,10 @@ from typing import Any
 
 from flowsim.errors import FlowsimError
 from flowsim.formats.results import restore_text
-from flowsim.formats.tables.grid import TABLE_CELLS, Grid, Row
+from flowsim.formats.tables.grid import Grid, Row
 from flowsim.formats.tables.numbers import Cell, UnsavedFormula
-from flowsim.limits import FILE_BYTES
+from flowsim.formats.text import xml_weight
+from flowsim.limits import FILE_BYTES, FILE_VALUES
 from flowsim.model import name_key
 
 SAVE_AS = "Save it as .xlsx or CSV."
@@ -30,6 +31,8 @@ def read_workbook(data: bytes, file: str, sheet: str | None) -> list[Grid]:
                 raise FILE_BYTES.exceeded("That is the workbook's size once unpacked.")
             if "xl/workbook.xml" not in archive.namelist():
                 raise FlowsimError("this is an OpenDocument, Numbers or zip file, not an xlsx workbook", hint=SAVE_AS)
+            parts = map(archive.read, archive.infolist())
+            FILE_VALUES.check(sum(xml_weight(part.decode("latin-1")) for part in parts))
             uncalculated = bool(_NEVER_CALCULATED.search(archive.read("xl/workbook.xml")))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions, which we do not read
@@ -61,12 +64,12 @@ def _chosen(sheets: list[Any], wanted: str | None) -> list[str]:
 def _rows(values: Any, formulas: Any, uncalculated: bool) -> list[Row]:
     values.reset_dimensions()  # the size that a sheet declares is often wrong
     formulas.reset_dimensions()
-    rows, size, limit = [], 0, TABLE_CELLS.value
+    rows, size, limit = [], 0, FILE_VALUES.value
     calculated: list[tuple[list[Cell], int, str]] = []
     for number, (stored, typed) in enumerate(zip(values.rows, formulas.values, strict=True), 1):
         size += max(len(stored), _EMPTY_ROW_COST)
         if size > limit:
-            raise TABLE_CELLS.exceeded()
+            raise FILE_VALUES.exceeded()
         cells = ["" if cell.value is None else _cell(cell.value) for cell in stored]
         for column, formula in enumerate(typed):
             if formula is not None and formula != stored[column].value and stored[column].data_type != "str":
