@@ -11,40 +11,59 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from flowsim import limits
-from flowsim.equations import operators, selection, statements, syntax
-from flowsim.equations.functions import BUILTINS, Builtin
-from flowsim.equations.scalars import Flag, Scalar, floor
+from flowsim.equations import calls, operators, ranges, selection, statements, syntax
+from flowsim.equations.functions import BUILTINS, METHODS, Builtin
+from flowsim.equations.scalars import Flag, Scalar
 from flowsim.equations.scope import Closure, Returned, Scope
 from flowsim.equations.syntax import Node
-from flowsim.equations.values import ElementValue, Function, Value, Vector, kind_of, with_unit
-from flowsim.equations.world import World
-from flowsim.errors import EquationError, FlowsimError, did_you_mean
+from flowsim.equations.values import ElementValue, Function, Value, Vector, each_leaf, suggestion, unwrapped, with_unit
+from flowsim.equations.work import meter, spend
+from flowsim.equations.world import Stopped, World
+from flowsim.errors import EquationError, FlowsimError, LimitError
 
 CONSTANTS = {"pi": math.pi, "e": math.e, "phi": (1 + math.sqrt(5)) / 2}
+_CATCH_COST = 100  # in units of work
 
 
 class Evaluator:
     def __init__(self, world: World) -> None:
         self.world = world
-        self.globals = Scope(None, dict(CONSTANTS))
+        self.globals = Scope(None, {**CONSTANTS, **{name: Vector([]) for name in calls.BASES.values()}})
         self.source = ""
         # The calls and loop turns that led here: each random draw is a function of its path.
         self.path: list[Scalar] = []
         self.turn_limit = limits.LOOP_TURNS.value
         self._depth_limit = limits.RECURSION.value
+        self._nesting_limit, self._work_limit = limits.NESTING.value, limits.WORK.value
         self._turns = self._depth = 0
+        self._nodes = 0  # evaluated, and not yet paid for
 
     def run(self, tree: Node, source: str, identity: float, scope: Scope | None = None, settle: bool = True) -> Value:
         """Evaluate a whole equation, possibly in the middle of another."""
-        outer = self.path, self._turns
-        self.path, self._turns = [identity], 0
+        outer = self.path, self._turns, self._nodes, meter.left
+        self.path, self._turns, self._nodes, meter.left = [identity], 0, 0, self._work_limit
         try:
             value = self.run_body(tree, scope or Scope(self.globals), source)
-            return self.settle(value) if settle else value
+            return self._settled(value, 0) if settle and type(value) is not float else value
         except RecursionError:
-            raise FlowsimError("the equations or their values are nested too deeply") from None
+            hint = "Does a vector contain itself?"
+            raise LimitError("the equations or their values are nested too deeply", hint=hint) from None
+        except MemoryError:
+            raise LimitError("there is not enough memory for this equation's values") from None
         finally:
-            self.path, self._turns = outer
+            self.path, self._turns, self._nodes, meter.left = outer
+
+    def _settled(self, value: Value, depth: int) -> Value:
+        """A result with its functions called. The rest of the engine can walk it without meeting a limit."""
+        value = self.settle(value)
+        if not isinstance(value, Vector) or value.looped:
+            return value
+        if depth >= self._nesting_limit:
+            raise limits.NESTING.exceeded("Does a vector contain itself?")
+        spend(len(value))
+        if any(issubclass(kind, Vector | Function) for kind in set(map(type, value.items))):
+            return Vector([self._settled(item, depth + 1) for item in value.items], value.keys, value.parent)
+        return value
 
     def run_body(self, body: Node, scope: Scope, source: str) -> Value:
         outer, self.source = self.source, source
@@ -66,6 +85,7 @@ class Evaluator:
             self._depth -= 1
 
     def evaluate(self, node: Node, scope: Scope) -> Value:
+        self._nodes += 1
         try:
             return _RULES[type(node)](self, node, scope)
         except FlowsimError as error:
@@ -81,16 +101,17 @@ class Evaluator:
         return value
 
     def settle(self, value: Value) -> Value:
-        return value.call(self, ()) if isinstance(value, Function) else value
+        while isinstance(value, Function):
+            value = value.call(self, ())
+        return value
 
     def binding(self, node: Node, scope: Scope) -> Value:
         """A value to keep in a variable: it remembers which element it came from."""
         if type(node) is syntax.Name and (home := scope.home(node.name)):
+            self._nodes += 1
             return home.variables[node.name]
         value = self.evaluate(node, scope)
-        if type(node) is syntax.Reference:
-            return ElementValue(node.key, value.copy() if isinstance(value, Vector) else value)
-        return value
+        return ElementValue(node.key, value) if type(node) is syntax.Reference else selection.detached(node, value)
 
     def at_site(self, site: Scalar, compute: Callable[[], Value]) -> Value:
         self.path.append(site)
@@ -108,6 +129,8 @@ class Evaluator:
         self._turns += turns
         if self._turns > self.turn_limit:
             raise self.too_many_turns()
+        nodes, self._nodes = self._nodes, 0
+        spend(nodes)
 
     # The compiler overrides the methods from here on.
 
@@ -122,11 +145,15 @@ class Evaluator:
         try:
             return body()
         except EquationError as error:
-            return handler(error.problems[0].cause)
+            message = error.problems[0].cause
+        except Stopped:
+            message = "Stop() cannot end the run from inside a try block"
+        spend(_CATCH_COST)
+        return handler(message)
 
     def count(self, start: float, step: float, length: int) -> Vector:
         """The vector start, start + step, …"""
-        return Vector([start + index * step for index in range(length)])
+        return Vector(list(ranges.running_totals(start, step, length)))
 
     def pick(self, vector: Vector, position: Scalar) -> Value:
         return selection.select(self, vector, [float(position)])
@@ -148,14 +175,23 @@ def _name(evaluator: Evaluator, node: syntax.Name, scope: Scope) -> Value:
 
 
 def unknown_name(name: str, variables: Sequence[str]) -> EquationError:
-    hint = did_you_mean(name, [*variables, *(builtin.name for builtin in BUILTINS.values())], "{}")
+    method = METHODS["Vector"].get(name.lower()) or METHODS["Text"].get(name.lower())
+    if method:
+        return EquationError(f"{method.name} is a method, which follows a dot", hint=f"It is written {method.usage}.")
+    hint = suggestion(name, [*variables, *(builtin.name for builtin in BUILTINS.values())], "{}")
     return EquationError(f"there is no variable or function named {name}", hint=hint)
 
 
+def _reference(evaluator: Evaluator, node: syntax.Reference, scope: Scope) -> Value:
+    value = evaluator.world.read(node.key, node.whole)
+    if isinstance(value, Vector) and not value.frozen:
+        value.freeze()
+    return value
+
+
 def _with_units(evaluator: Evaluator, node: syntax.WithUnits, scope: Scope) -> Value:
-    return operators.multiply(
-        evaluator.operand(node.value, scope), with_unit(1.0, evaluator.world.units.parse(node.units))
-    )
+    value, unit = evaluator.operand(node.value, scope), evaluator.world.units.parse(node.units)
+    return each_leaf(lambda leaf: with_unit(operators.plain(leaf, "a value in braces with units"), unit), value)
 
 
 def _binary(evaluator: Evaluator, node: syntax.Binary, scope: Scope) -> Value:
@@ -172,101 +208,33 @@ def _binary(evaluator: Evaluator, node: syntax.Binary, scope: Scope) -> Value:
     return value
 
 
-def _range(evaluator: Evaluator, node: syntax.Range, scope: Scope) -> Value:
-    first, last, unit = operators.aligned(
-        evaluator.operand(node.start, scope), evaluator.operand(node.end, scope), "make a range of"
-    )
-    start, end = float(first), float(last)
-    step = 1.0 if start <= end else -1.0
-    if node.step:
-        step = float(operators.in_units(evaluator.operand(node.step, scope), unit, "a range's step"))
-    if step == 0 or not math.isfinite(start + step + end):
-        raise EquationError("a range needs finite ends and a step that is not 0")
-    length = max(floor((end - start) / step) + 1, 1)
-    limits.VECTOR_LENGTH.check(length)
-    numbers = evaluator.count(start, step, int(length))
-    return numbers.map(lambda number: with_unit(number, unit)) if unit else numbers
-
-
 def _vector(evaluator: Evaluator, node: syntax.VectorLiteral, scope: Scope) -> Value:
-    return Vector([evaluator.evaluate(item, scope) for item in node.items], node.keys)
+    bound = [evaluator.binding(item, scope) for item in node.items]
+    for index, item in enumerate(bound):
+        if type(item) is Builtin and not item.needs_arguments:  # as in {Time, Years}
+            bound[index] = evaluator.operand(node.items[index], scope)
+    vector = Vector([unwrapped(item) for item in bound], node.keys)
+    if any(type(item) is ElementValue for item in bound):
+        vector.sources = [item.key if type(item) is ElementValue else None for item in bound]
+    return vector
 
 
 def _select(evaluator: Evaluator, node: syntax.Select, scope: Scope) -> Value:
-    target = evaluator.operand(node.target, scope)
-    return selection.select(evaluator, target, [part and evaluator.evaluate(part, scope) for part in node.selectors])
-
-
-def _member(evaluator: Evaluator, node: syntax.Member, scope: Scope) -> Value:
-    owner = evaluator.operand(node.target, scope)
-    item = owner.get(node.name) if isinstance(owner, Vector) else None
-    if item is not None:
-        return item
-    method = _method(scope, node.name)
-    if method is None:
-        return selection.select(evaluator, owner, [node.name])
-    return method.call(evaluator, [owner])
-
-
-def _method(scope: Scope, name: str) -> Function | None:
-    home = scope.home(name.lower())
-    own = home.variables[name.lower()] if home else None
-    return own if isinstance(own, Function) else BUILTINS.get(name.lower())
-
-
-def _call(evaluator: Evaluator, node: syntax.Call, scope: Scope) -> Value:
-    arguments: list[Any] = list(node.arguments)
-    owner = None
-    if type(node.function) is syntax.Member:
-        name, receiver = node.function.name, evaluator.binding(node.function.target, scope)
-        owner = evaluator.settle(receiver.value if type(receiver) is ElementValue else receiver)
-        function = owner.get(name) if isinstance(owner, Vector) else None
-        if not isinstance(function, Function):
-            function = _method(scope, name)
-            if function is None:
-                raise unknown_name(name, scope.names())
-            arguments.insert(0, receiver if type(receiver) is ElementValue else owner)
-            owner = None
-    else:
-        function = evaluator.evaluate(node.function, scope)
-    if not isinstance(function, Function):
-        raise EquationError(f"only a function can be called, and this is {kind_of(function)}", hint="Is a * missing?")
-    evaluator.path.append(float(node.span[1]))
-    try:
-        if type(function) is Builtin:
-            return function.call_at(evaluator, arguments, node, scope)
-        given = [evaluator.binding(part, scope) if isinstance(part, Node) else part for part in arguments]
-        return function.call(evaluator, given, owner)
-    finally:
-        evaluator.path.pop()
-
-
-def _new(evaluator: Evaluator, node: syntax.New, scope: Scope) -> Value:
-    prototype = evaluator.evaluate(node.prototype, scope)
-    if not isinstance(prototype, Vector):
-        raise EquationError(f"new needs a named vector, not {kind_of(prototype)}")
-    instance = Vector([], (), parent=prototype)
-    constructor = prototype.get("constructor")
-    if isinstance(constructor, Function):
-        constructor.call(evaluator, [evaluator.binding(argument, scope) for argument in node.arguments], instance)
-    elif node.arguments:
-        raise EquationError("the vector has no constructor to take these arguments")
-    return instance
+    target = evaluator.evaluate(node.target, scope)
+    return selection.select(evaluator, target, selection.selectors_of(evaluator, node, scope))
 
 
 _RULES: dict[type, Callable[[Evaluator, Any, Scope], Value]] = {
     syntax.Literal: lambda evaluator, node, scope: node.value,
-    syntax.Reference: lambda evaluator, node, scope: evaluator.world.read(node.key, node.whole),
+    syntax.Reference: _reference,
     syntax.Unary: lambda evaluator, node, scope: operators.UNARY[node.operator](evaluator.operand(node.operand, scope)),
     syntax.Function: lambda evaluator, node, scope: Closure(node, scope, evaluator.source),
     syntax.Name: _name,
     syntax.WithUnits: _with_units,
     syntax.Binary: _binary,
-    syntax.Range: _range,
+    syntax.Range: ranges.evaluate_range,
     syntax.VectorLiteral: _vector,
     syntax.Select: _select,
-    syntax.Member: _member,
-    syntax.Call: _call,
-    syntax.New: _new,
+    **calls.RULES,
     **statements.RULES,
 }

@@ -57,6 +57,7 @@ class ExpressionParser(Cursor, ABC):
         self.depth = 0
         self.max_depth = limits.NESTING.value
         self.unnamed_vectors: set[int] = set()  # positions of those that only begin like named ones
+        self.tokens_reread = 0
 
     @abstractmethod
     def anonymous_function(self) -> Node: ...
@@ -233,6 +234,8 @@ class ExpressionParser(Cursor, ABC):
             self.reserved_word_hint() or "Name every item of a vector or none, with no comma after the last.",
         )
         self.unnamed_vectors.add(position)
+        self.tokens_reread += self.position - position
+        limits.EQUATION_TOKENS.check(self.tokens_reread)
         self.rewind(position)
         try:
             return self._vector()

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from itertools import islice
 from typing import NamedTuple
 
+from flowsim import limits
 from flowsim.errors import EquationError, Span
 
 # Token kinds. A keyword's or symbol's kind is its own standard spelling.
@@ -18,6 +20,7 @@ KEYWORDS = frozenset({
 CLOSERS = {"(": ")", "{": "}", "«": "»", "<<": ">>"}
 NUMBER_PATTERN = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 
+_SURELY_SHORT = 1000
 _SYNONYMS = {"==": "=", "<>": "!=", "&&": "and", "||": "or", "!": "not", "%": "mod"}
 _COMMENT = re.compile(r"/\*.*?\*/|(?:\#|//)[^\r\n]*", re.DOTALL)
 _TOKEN = re.compile(
@@ -63,6 +66,8 @@ class Token(NamedTuple):
 def tokenize(text: str) -> list[Token]:
     """The tokens of `text`, without comments, with one LINE_BREAK for any run of them, and ending in END."""
     tokens: list[Token] = []
+    if len(text) > _SURELY_SHORT:
+        limits.EQUATION_TOKENS.check(sum(1 for _ in islice(_TOKEN.finditer(text), limits.EQUATION_TOKENS.value + 1)))
     for match in _TOKEN.finditer(text):
         kind = match.lastgroup or END
         gap, word = match.group(1, kind)

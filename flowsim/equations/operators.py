@@ -5,14 +5,13 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable
 
-from flowsim import limits
 from flowsim.equations import scalars, units
 from flowsim.equations.scalars import FLAG_TYPES, NUMBER_TYPES, Flag, Scalar
+from flowsim.equations.shapes import Operator, pair_items
 from flowsim.equations.units import Unit
-from flowsim.equations.values import WILDCARD, Quantity, Value, Vector, as_text, each_leaf, kind_of, with_unit
+from flowsim.equations.values import Quantity, Value, Vector, as_text, each_leaf, kind_of, with_unit
+from flowsim.equations.work import spend, spend_on_text
 from flowsim.errors import EquationError
-
-Operator = Callable[[Value, Value], Value]
 
 
 def split(value: Value, purpose: str = "arithmetic") -> tuple[Scalar, Unit | None]:
@@ -23,6 +22,15 @@ def split(value: Value, purpose: str = "arithmetic") -> tuple[Scalar, Unit | Non
         return value.number, value.unit
     hint = "IfThenElse(condition, 1, 0) turns a condition into a number." if isinstance(value, FLAG_TYPES) else None
     raise EquationError(f"{purpose} needs a number, not {kind_of(value)}", hint=hint)
+
+
+def plain(value: Value, purpose: str) -> Scalar:
+    """A number that must have no units."""
+    number, unit = split(value, purpose)
+    if unit is not None:
+        hint = "Divide by a unit, or strip the units with Unitless()."
+        raise EquationError(f"{purpose} needs a number without units, not one in {unit}", hint=hint)
+    return number
 
 
 def scaled(number: Scalar, factor: float) -> Scalar:
@@ -41,15 +49,16 @@ def in_units(value: Value, unit: Unit | None, purpose: str) -> Scalar:
 
 
 def aligned(a: Value, b: Value, verb: str) -> tuple[Scalar, Scalar, Unit | None]:
-    """Two numbers in the same units."""
+    """Two numbers in the units of the first."""
     (x, first), (y, second) = split(a), split(b)
-    if first == second:
+    if first is second:
         return x, y, first
-    if first is None or second is None or units.conversion(first, second) is None:
+    spend(4)
+    factor = units.conversion(second, first)
+    if factor is None:
         hint = None if first and second else f"Give the number its units, as in {{1 {first or second}}}."
         raise EquationError(f"cannot {verb} {first or 'no units'} and {second or 'no units'}", hint=hint)
-    common = units.common_unit(first, second)
-    return in_units(a, common, verb), in_units(b, common, verb), common
+    return x, scaled(y, factor), first
 
 
 def truth(value: Value) -> Flag:
@@ -61,51 +70,17 @@ def truth(value: Value) -> Flag:
     raise EquationError(f"a condition must be true or false, not {kind_of(value)}", hint=hint)
 
 
-def broadcast(function: Operator, a: Value, b: Value) -> Value:
-    """Apply a function of two single values to two values of any shape."""
-    if not isinstance(a, Vector):
-        return each_leaf(lambda y: function(a, y), b)
-    if not isinstance(b, Vector):
-        return each_leaf(lambda x: function(x, b), a)
-    return pair_items(a, b, lambda x, y: broadcast(function, x, y))
-
-
-def pair_items(a: Vector, b: Vector, function: Operator) -> Vector:
-    """Named vectors pair up by key, at whichever level the keys match; others by position."""
-    if a.keys and b.keys and a.keys != b.keys:
-        if _keys_cover(b, a):
-            return Vector([function(item, b.lookup(key)) for key, item in zip(a.keys, a.items, strict=True)], a.keys)
-        if _has_level(a, b):
-            return a.map(lambda item: pair_items(item, b, function))
-        if _has_level(b, a):
-            return b.map(lambda item: pair_items(a, item, function))
-        raise EquationError(f"the vectors' keys differ: {{{', '.join(a.keys)}}} and {{{', '.join(b.keys)}}}")
-    if len(a) != len(b):
-        raise EquationError(f"the vectors' lengths differ: {len(a)} and {len(b)}")
-    return a.zip(b, function)
-
-
-def _keys_cover(giver: Vector, taker: Vector) -> bool:
-    given, taken = ({key.lower() for key in vector.keys or ()} for vector in (giver, taker))
-    return given == taken or (WILDCARD in given and WILDCARD not in taken)
-
-
-def _has_level(outer: Vector, inner: Vector) -> bool:
-    """Whether some deeper level of `outer` has the keys of `inner`."""
-    return bool(len(outer)) and all(
-        isinstance(item, Vector) and (_keys_cover(inner, item) or _has_level(item, inner)) for item in outer.items
-    )
-
-
-def _elementwise(single: Operator, plain: Operator) -> Operator:
-    """`plain` is the shortcut for two floats."""
+def _elementwise(single: Operator, on_floats: Operator) -> Operator:
 
     def apply(a: Value, b: Value) -> Value:
         if type(a) is float and type(b) is float:
-            return plain(a, b)
+            return on_floats(a, b)
         if isinstance(a, Vector):
             return pair_items(a, b, apply) if isinstance(b, Vector) else a.map(lambda x: apply(x, b))
-        return b.map(lambda y: apply(a, y)) if isinstance(b, Vector) else single(a, b)
+        if isinstance(b, Vector):
+            return b.map(lambda y: apply(a, y))
+        spend(3)
+        return single(a, b)
 
     return apply
 
@@ -115,7 +90,7 @@ def _add(a: Value, b: Value) -> Value:
         return a + b  # type: ignore[operator]
     if (isinstance(a, str) or isinstance(b, str)) and not (isinstance(a, FLAG_TYPES) or isinstance(b, FLAG_TYPES)):
         left, right = as_text(a), as_text(b)
-        limits.TEXT_LENGTH.check(len(left) + len(right))
+        spend_on_text(len(left) + len(right))
         return left + right
     x, y, unit = aligned(a, b, "add")
     return with_unit(x + y, unit)
@@ -138,7 +113,8 @@ def _product(numbers: Operator, combine_units: Callable[..., tuple[Unit | None, 
 
 
 def _power(a: Value, b: Value) -> Value:
-    (base, unit), exponent = split(a), in_units(b, None, "an exponent")
+    (base, unit), exponent = split(a), plain(b, "an exponent")
+    spend(4)
     fractional = scalars.floor(exponent) != exponent
     scalars.forbid(fractional & (base < 0.0), "a negative number cannot be raised to a fractional power")
     if unit is None:
@@ -149,14 +125,16 @@ def _power(a: Value, b: Value) -> Value:
 
 def _remainder(a: Value, b: Value) -> Value:
     number, unit = split(a)
-    return with_unit(scalars.remainder(number, in_units(b, None, "the right side of mod")), unit)
+    return with_unit(scalars.remainder(number, plain(b, "the right side of mod")), unit)
 
 
 def _equal(a: Value, b: Value) -> Flag:
     if isinstance(a, FLAG_TYPES) or isinstance(b, FLAG_TYPES):
         return scalars.negated(truth(a) ^ truth(b))
     if isinstance(a, str) or isinstance(b, str):
-        return isinstance(a, str) and isinstance(b, str) and a.lower() == b.lower()
+        left, right = as_text(a), as_text(b)
+        spend_on_text(max(len(left), len(right)))
+        return left.lower() == right.lower()
     x, y, _ = aligned(a, b, "compare")
     return x == y
 
@@ -165,8 +143,14 @@ def _ordering(test: Operator) -> Operator:
     return _elementwise(lambda a, b: test(*aligned(a, b, "compare")[:2]), test)
 
 
-def _logic(connective: Operator) -> Operator:
-    return lambda a, b: broadcast(lambda x, y: connective(truth(x), truth(y)), a, b)
+def _logic(connective: Operator, decisive: bool | None = None) -> Operator:
+    """Both sides are always evaluated, but the right need not be a condition if the left is `decisive`."""
+
+    def single(a: Value, b: Value) -> Flag:
+        left = truth(a)
+        return left if left is decisive else connective(left, truth(b))
+
+    return _elementwise(single, single)
 
 
 def _extreme(pick: Operator) -> Operator:
@@ -181,6 +165,7 @@ def keeping_units(function: Callable[[Scalar], Scalar], value: Value) -> Value:
     """Apply a function to each number in a value, whatever its units."""
 
     def single(leaf: Value) -> Value:
+        spend(1)
         number, unit = split(leaf)
         return with_unit(function(number), unit)
 
@@ -210,8 +195,8 @@ BINARY: dict[str, Operator] = {
     "<=": _ordering(operator.le),
     ">": _ordering(operator.gt),
     ">=": _ordering(operator.ge),
-    "and": _logic(operator.and_),
-    "or": _logic(operator.or_),
+    "and": _logic(operator.and_, decisive=False),
+    "or": _logic(operator.or_, decisive=True),
     "xor": _logic(operator.xor),
 }
 UNARY: dict[str, Callable[[Value], Value]] = {
@@ -224,9 +209,18 @@ def fold_leaves(value: Value, function: Operator, form: str) -> Value:
     """Combine every single value inside a vector."""
     if not isinstance(value, Vector):
         return value
+    if value.looped or any(isinstance(item, Vector) for item in value.items):
+        value = _without_empty_vectors(value).map(lambda item: fold_leaves(item, function, form))
     if not len(value):
-        raise EquationError("the vector is empty")
-    return value.map(lambda item: fold_leaves(item, function, form)).fold(function, form)
+        raise EquationError("there is nothing to summarise: give at least one number")
+    return value.fold(function, form)
+
+
+def _without_empty_vectors(vector: Vector) -> Vector:
+    if vector.looped:
+        return vector
+    items = [_without_empty_vectors(item) if isinstance(item, Vector) else item for item in vector.items]
+    return Vector([item for item in items if not isinstance(item, Vector) or len(item)])
 
 
 def total(value: Value) -> Value:

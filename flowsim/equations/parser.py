@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 
 from flowsim import limits
 from flowsim.equations import syntax
@@ -13,6 +14,7 @@ from flowsim.equations.syntax import Node
 _PLAIN_NUMBER = re.compile(NUMBER_PATTERN)
 _BLOCK_ENDS = frozenset({END, "end", "else", "catch"})
 _TARGET_PARTS = frozenset({NAME, REFERENCE, TEXT, ".", "*", ","})
+_RETURN_IN_TRY = "return cannot leave a try block"
 _BRANCHES_PER_LEVEL = 4  # a long else-if chain is ordinary, though each branch does deepen the tree
 
 
@@ -27,6 +29,8 @@ def parse(text: str) -> Node:
 
 
 class _Parser(ExpressionParser):
+    in_try = False
+
     def equation(self) -> Node:
         self.accept(LINE_BREAK)
         node = self._statements()
@@ -166,16 +170,27 @@ class _Parser(ExpressionParser):
 
     def _try(self) -> Node:
         opener = self.take()
-        body = self._body()
+        body = self._apart(self._body, in_try=True)
         self.expect("catch", '"catch"', 'A try block needs a line such as "catch error" before its "end try".')
         name, handler = self._new_name('a name for the error after "catch"'), self._body()
         self._end_block(opener, "try")
         return syntax.Try(self.since(opener.start), body, name, handler)
 
+    def _apart(self, read: Callable[[], Node], in_try: bool = False) -> Node:
+        """The body of a try block or a function, either of which decides what a `return` in it does."""
+        outer, self.in_try = self.in_try, in_try
+        try:
+            return read()
+        finally:
+            self.in_try = outer
+
     def _return(self) -> Node:
         start = self.take().start
         value = self.expression()
-        return syntax.Return(self.since(start), value)
+        span = self.since(start)
+        if self.in_try:  # Insight Maker's catch takes a return for an error
+            return syntax.Block(span, (value, syntax.Throw(span, syntax.Literal(span, _RETURN_IN_TRY))))
+        return syntax.Return(span, value)
 
     def _throw(self) -> Node:
         start = self.take().start
@@ -191,27 +206,27 @@ class _Parser(ExpressionParser):
         opener = self.take()
         parameters = self._parameters()
         if self.token.kind == LINE_BREAK:
-            body = self._body()
+            body = self._apart(self._body)
             self._end_block(opener, "function")
         else:
             self.depth += 1
-            body = self._statement()
+            body = self._apart(self._statement)
             self.depth -= 1
         return syntax.Function(self.since(opener.start), parameters, body)
 
     def _named_function(self) -> Node:
         opener = self.take()
-        name, parameters, body = self.atom(), self._parameters(), self._body()
+        name, parameters, body = self.atom(), self._parameters(), self._apart(self._body)
         self._end_block(opener, "function")
         span = self.since(opener.start)
-        return syntax.Assign(span, (name,), syntax.Function(span, parameters, body))
+        return syntax.Assign(span, (name,), syntax.Function(span, parameters, body, is_named=True))
 
     def _short_function(self) -> Node:
         name, parameters = self.atom(), self._parameters()
         self.take()
         body = self.expression()
         span = self.since(name.span[0])
-        return syntax.Assign(span, (name,), syntax.Function(span, parameters, body))
+        return syntax.Assign(span, (name,), syntax.Function(span, parameters, body, is_named=True))
 
     def _parameters(self) -> tuple[tuple[str, Node | None], ...]:
         self.expect("(", '"(" and the function\'s parameters')

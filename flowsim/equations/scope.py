@@ -7,11 +7,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from flowsim.equations import syntax
-from flowsim.equations.values import Function, Value, Vector
+from flowsim.equations.values import Function, Value
+from flowsim.equations.work import spend
 from flowsim.errors import EquationError
 
 if TYPE_CHECKING:
     from flowsim.equations.evaluator import Evaluator
+
+_CALL_COST = 4  # in units of work
 
 
 class Scope:
@@ -47,17 +50,20 @@ class Closure(Function):
     scope: Scope
     source: str  # the text that the definition's spans point into
 
+    @property
+    def needs_arguments(self) -> bool:
+        return any(default is None for _, default in self.definition.parameters)
+
     def call(self, evaluator: Evaluator, arguments: Sequence[Value], owner: Value = None) -> Value:
         parameters = self.definition.parameters
+        spend(_CALL_COST + len(parameters))
         needed = sum(default is None for _, default in parameters)
         if not needed <= len(arguments) <= len(parameters):
             listed = ", ".join(name for name, _ in parameters)
             raise EquationError(f"the function takes ({listed}), but is given {len(arguments)} argument(s)")
         scope = Scope(self.scope)
-        if isinstance(owner, Vector):
+        if owner is not None:
             scope.variables["self"] = owner
-            if owner.parent is not None:
-                scope.variables["parent"] = owner.parent
         for index, (name, default) in enumerate(parameters):
             given = index < len(arguments) or default is None
             scope.variables[name] = arguments[index] if given else evaluator.evaluate(default, self.scope)  # type: ignore[arg-type]

@@ -5,17 +5,34 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from flowsim.equations.operators import in_units
-from flowsim.equations.scalars import FLAG_TYPES, Symbolic
-from flowsim.equations.values import Function, Value, Vector, as_text, kind_of
+from flowsim.equations import syntax
+from flowsim.equations.operators import plain
+from flowsim.equations.remarks import remark
+from flowsim.equations.scalars import FLAG_TYPES, NUMBER_TYPES, Symbolic
+from flowsim.equations.scope import Scope
+from flowsim.equations.shapes import across
+from flowsim.equations.values import WILDCARD, Function, NoKey, Value, Vector, as_text, kind_of
+from flowsim.equations.work import spend
 from flowsim.errors import EquationError
 
 if TYPE_CHECKING:
     from flowsim.equations.evaluator import Evaluator
 
+_COPY_FIRST = "Compute a copy first: v <- [Name] + 0."
+
+
+def selectors_of(evaluator: Evaluator, node: syntax.Select, scope: Scope) -> list[Value | None]:
+    values = [part and evaluator.evaluate(part, scope) for part in node.selectors]
+    return [None if type(value) is str and value == WILDCARD else value for value in values]
+
+
+def detached(node: syntax.Node, value: Value) -> Value:
+    """A selection is a copy. It is made here, only when the value is kept."""
+    return value.copy() if isinstance(value, Vector) and isinstance(node, syntax.Select | syntax.Member) else value
+
 
 def select(evaluator: Evaluator, value: Value, selectors: Sequence[Value | None]) -> Value:
-    """One selector for each level of nesting; None takes every item."""
+    """One selector for each level of nesting; None takes every item, and a function sums them up."""
     if not selectors:
         return value
     vector, (first, *rest) = _selectable(value), selectors
@@ -27,28 +44,41 @@ def select(evaluator: Evaluator, value: Value, selectors: Sequence[Value | None]
         vector = vector.map(lambda item: select(evaluator, item, rest))
     if not isinstance(first, Function):
         return vector
-    # Handing over inner vectors one by one makes `sum` add them up item by item.
-    return first.call(evaluator, vector.items if len(vector) > 1 and isinstance(vector.at(0), Vector) else [vector])
+    if len(vector) and isinstance(vector.at(0), Vector):
+        return across(vector.items, lambda column: first.call(evaluator, [column]))
+    return first.call(evaluator, [vector])
 
 
 def store(value: Value, selectors: Sequence[Value | None], new: Value) -> None:
-    """Change the selected items in place. A key that is not there yet is added."""
+    """Put a value in place of each selected item. A key that is not there yet is added."""
     vector, (first, *rest) = _selectable(value), selectors
-    if first is None or isinstance(first, Vector):
-        indices = list(range(len(vector))) if first is None else _indices(vector, first)
-        if isinstance(new, Vector) and len(new) != len(indices):
-            raise EquationError(f"{len(indices)} items are selected, but {len(new)} are given")
-        parts = new.items if isinstance(new, Vector) else [new] * len(indices)
+    if vector.frozen:
+        if not isinstance(first, str):
+            raise EquationError("an element's items cannot be changed one by one", hint=_COPY_FIRST)
+        return remark(f"an assignment to a key of an element's value changes nothing. {_COPY_FIRST}")
+    if isinstance(first, Function) or (first is None and not rest):
+        return remark("an assignment that ends in * or a function changes nothing. Select by a range instead.")
+    vector.sources = None
+    if first is None:
+        wanted: list[Value] = [position + 1.0 for position in range(len(vector))]
     else:
-        if isinstance(first, str) and not rest and vector.find(first) is None and (vector.keys or not len(vector)):
-            vector.keys = (*(vector.keys or ()), first)
-            vector.items.append(new)
-        indices, parts = [_index(vector, first)], [new]
-    for index, part in zip(indices, parts, strict=True):
-        if rest:
-            store(vector.items[index], rest, part)
-        else:
-            vector.items[index] = part
+        wanted = _wanted(first) if isinstance(first, Vector) else [first]
+    spend(2 * len(wanted))
+    for selector in wanted:
+        if isinstance(selector, str) and vector.index_of(selector) is None:
+            if rest:
+                store(vector.lookup(selector), rest, new)
+            else:
+                vector.append(selector, new)
+            continue
+        index = _index(vector, selector)
+        if not rest:
+            vector.items[index] = new
+            continue
+        if isinstance(vector.items[index], Vector) and vector.items[index].frozen:
+            vector.items[index] = vector.items[index].copy()
+        store(vector.items[index], rest, new)
+    return None
 
 
 def _selectable(value: Value) -> Vector:
@@ -61,7 +91,7 @@ def _one(evaluator: Evaluator, vector: Vector, selector: Value) -> Value:
     if isinstance(selector, str):
         return vector.lookup(selector)
     if isinstance(selector, Symbolic):
-        return evaluator.pick(vector, in_units(selector, None, "a position"))
+        return evaluator.pick(vector, plain(selector, "a position"))
     return vector.at(_index(vector, selector))
 
 
@@ -69,32 +99,32 @@ def _several(evaluator: Evaluator, vector: Vector, selector: Vector) -> Vector:
     positions = selector.progression()
     if positions and 1 <= min(positions[0], positions[-1]) <= max(positions[0], positions[-1]) <= len(vector):
         return vector.slice(range(positions.start - 1, positions.stop - 1, positions.step))
-    if len(selector) and not vector.keys and not isinstance(selector.at(0), FLAG_TYPES):
-        picked = selector.map(lambda position: _one(evaluator, vector, position))
-        picked.keys = None
-        return picked
-    if len(selector) and all(isinstance(item, str) for item in selector.items):
-        return Vector([vector.lookup(key) for key in selector.items], selector.items)
-    indices = _indices(vector, selector)
-    return Vector([vector.at(i) for i in indices], vector.keys and [vector.keys[i] for i in indices])
+    if selector.looped and not vector.keys and isinstance(selector.at(0), NUMBER_TYPES):
+        return selector.map(lambda position: _one(evaluator, vector, position))
+    wanted = _wanted(selector)
+    picked = [_one(evaluator, vector, one) for one in wanted]
+    return Vector(picked, [_key(vector, one, place) for place, one in enumerate(wanted, 1)] if vector.keys else None)
 
 
-def _indices(vector: Vector, selector: Vector) -> list[int]:
-    if not len(selector) or not all(isinstance(item, FLAG_TYPES) for item in selector.items):
-        return [_index(vector, item) for item in selector.items]
-    if len(selector) != len(vector):
-        raise EquationError(f"{len(selector)} conditions cannot select from {len(vector)} items")
-    return [index for index, wanted in enumerate(selector.items) if wanted]
+def _wanted(selector: Vector) -> list[Value]:
+    """The positions and keys that a vector of them, or of conditions, asks for."""
+    spend(2 * len(selector))
+    return [
+        float(position) if isinstance(item, FLAG_TYPES) else item
+        for position, item in enumerate(selector.items, 1)
+        if not isinstance(item, FLAG_TYPES) or item
+    ]
+
+
+def _key(vector: Vector, selector: Value, place: int) -> str:
+    index = vector.index_of(selector) if isinstance(selector, str) else _index(vector, selector)
+    return NoKey(place) if index is None or vector.keys is None else vector.keys[index]
 
 
 def _index(vector: Vector, selector: Value) -> int:
-    if isinstance(selector, str):
-        vector.lookup(selector)
-        index = vector.find(selector)
-        if index is None:
-            raise EquationError(f'the vector has no key "{selector}" of its own')
+    if isinstance(selector, str) and (index := vector.index_of(selector)) is not None:
         return index
-    position = float(in_units(selector, None, "a position"))
+    position = float(plain(selector, "a position"))
     if not (position.is_integer() and 1 <= position <= len(vector)):
         raise EquationError(f"there is no item {as_text(position)} in a vector of {len(vector)}; the first is item 1")
     return int(position) - 1

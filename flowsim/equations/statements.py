@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from flowsim.equations import syntax
-from flowsim.equations.operators import BINARY, add, less, split, truth
+from flowsim.equations import selection, syntax
+from flowsim.equations.operators import BINARY, add, split, truth
 from flowsim.equations.scope import Returned, Scope
 from flowsim.equations.syntax import Node
-from flowsim.equations.values import ElementValue, Value, Vector, as_text, kind_of
+from flowsim.equations.values import ElementValue, Value, Vector, as_text, kind_of, unwrapped, with_unit
 from flowsim.errors import EquationError
 
 if TYPE_CHECKING:
@@ -25,9 +25,11 @@ def _block(evaluator: Evaluator, node: syntax.Block, scope: Scope) -> Value:
 
 def _assign(evaluator: Evaluator, node: syntax.Assign, scope: Scope) -> Value:
     bound = evaluator.binding(node.value, scope)
-    value = bound.value if type(bound) is ElementValue else bound
+    value, target = unwrapped(bound), node.targets[0]
     if len(node.targets) == 1:
-        _assign_one(evaluator, node.targets[0], scope, bound if type(node.targets[0]) is syntax.Name else value)
+        _assign_one(evaluator, target, scope, bound if type(target) is syntax.Name else value)
+        if type(node.value) is syntax.Function and node.value.is_named and type(target) is syntax.Name:
+            return f'"{target.name}" defined'
         return value
     if not isinstance(value, Vector) or len(value) < len(node.targets):
         given = f"one of {len(value)}" if isinstance(value, Vector) else kind_of(value)
@@ -43,17 +45,10 @@ def _assign_one(evaluator: Evaluator, target: Node, scope: Scope, value: Value) 
             evaluator.set_variable(scope.home(target.name) or scope, target.name, value)
         case syntax.Reference():
             evaluator.world.write(target.key, evaluator.settle(value))
-        case syntax.Member() | syntax.Select():
-            selectors: list[Value] = (
-                [target.name]
-                if isinstance(target, syntax.Member)
-                else [part and evaluator.operand(part, scope) for part in target.selectors]
-            )
-            root = target.target
-            while isinstance(root, syntax.Member | syntax.Select):
-                root = root.target
-            if isinstance(root, syntax.Reference):
-                raise EquationError("an element's items cannot be changed one by one", hint="Copy it first: v <- […]")
+        case syntax.Member():
+            evaluator.set_items(evaluator.evaluate(target.target, scope), [target.name.lower()], value)
+        case syntax.Select():
+            selectors = selection.selectors_of(evaluator, target, scope)
             evaluator.set_items(evaluator.evaluate(target.target, scope), selectors, value)
         case _:
             raise EquationError("this cannot be assigned to")
@@ -99,23 +94,33 @@ def _while(evaluator: Evaluator, node: syntax.While, scope: Scope) -> Value:
 
 def _for(evaluator: Evaluator, node: syntax.For, scope: Scope) -> Value:
     def turns() -> Iterator[Scope]:
-        counter, end = evaluator.operand(node.start, scope), evaluator.operand(node.end, scope)
-        step = evaluator.operand(node.step, scope) if node.step else 1.0
-        within = BINARY[">=" if less(split(step, "a loop's step")[0], 0.0) else "<="]
-        inner = Scope(scope)
-        while truth(within(counter, end)):
-            inner.variables[node.name] = counter
+        start = evaluator.operand(node.start, scope)
+        step = evaluator.operand(node.step, scope) if node.step else with_unit(1.0, split(start, "a loop's start")[1])
+        size = split(step, "a loop's step")[0]
+        if size == 0.0:
+            raise EquationError("a loop's step cannot be 0")
+        within, inner = BINARY[">=" if size < 0.0 else "<="], Scope(scope, {node.name: start})
+        while truth(within(unwrapped(inner.variables[node.name]), evaluator.operand(node.end, scope))):
             yield inner
-            counter = add(counter, step)
+            inner.variables[node.name] = add(unwrapped(inner.variables[node.name]), step)
 
     return _loop(evaluator, node.body, turns())
 
 
 def _for_in(evaluator: Evaluator, node: syntax.ForIn, scope: Scope) -> Value:
-    items = evaluator.operand(node.items, scope)
+    items = evaluator.binding(node.items, scope)
+    if type(items) is ElementValue:
+        raise EquationError("for … in cannot go through an element itself", hint="Write [Name].Values().")
     if not isinstance(items, Vector):
         raise EquationError(f"for … in needs a vector, not {kind_of(items)}")
-    return _loop(evaluator, node.body, (Scope(scope, {node.name: item}) for item in list(items.items)))
+
+    def turns() -> Iterator[Scope]:
+        inner = Scope(scope)
+        for position, item in enumerate(items.items, 1):
+            inner.variables[node.name] = items.traced(position, item)
+            yield inner
+
+    return _loop(evaluator, node.body, turns())
 
 
 def _return(evaluator: Evaluator, node: syntax.Return, scope: Scope) -> Value:
@@ -128,7 +133,7 @@ def _throw(evaluator: Evaluator, node: syntax.Throw, scope: Scope) -> Value:
 
 def _try(evaluator: Evaluator, node: syntax.Try, scope: Scope) -> Value:
     return evaluator.attempt(
-        lambda: evaluator.evaluate(node.body, Scope(scope)),
+        lambda: evaluator.evaluate(node.body, scope),
         lambda message: evaluator.evaluate(node.handler, Scope(scope, {node.name: message})),
     )
 

@@ -104,6 +104,7 @@ class Function(Node):
 
     parameters: tuple[tuple[str, Node | None], ...]  # each with its default
     body: Node
+    is_named: bool = False
 
 
 @dataclass(slots=True, eq=False)

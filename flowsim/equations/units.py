@@ -11,6 +11,7 @@ from flowsim import limits
 from flowsim.equations.lexer import END, Cursor
 from flowsim.equations.unit_syntax import read_units
 from flowsim.equations.unit_table import BUILT_IN
+from flowsim.equations.work import spend
 from flowsim.errors import EquationError
 
 Dimensions = tuple[tuple[str, float], ...]  # base units with their exponents, sorted
@@ -86,11 +87,6 @@ def conversion(source: Unit | None, target: Unit | None) -> float | None:
     return source.size / target.size if source.dimensions == target.dimensions else None
 
 
-def common_unit(a: Unit, b: Unit) -> Unit:
-    """The unit of a + b."""
-    return a
-
-
 @lru_cache(_CACHE_SIZE)
 def multiply(a: Unit | None, b: Unit | None) -> tuple[Unit | None, float]:
     """The unit of a product, and the scale for its number.
@@ -123,6 +119,7 @@ def power(a: Unit | None, exponent: float) -> tuple[Unit | None, float]:
 
 
 def _read(text: str) -> dict[str, float]:
+    spend(50 + 10 * len(text))
     if text.strip().lower() in ("", "unitless"):
         return {}
     try:
@@ -145,6 +142,7 @@ def _unit(powers: Iterable[tuple[_Term, float]]) -> Unit | None:
     totals: dict[_Term, float] = {}
     for term, exponent in powers:
         totals[term] = totals.get(term, 0.0) + exponent
+    spend(50 + 20 * len(totals))
     kept = sorted(((term, n) for term, n in totals.items() if n), key=lambda pair: pair[0].name)
     dimensions: dict[str, float] = {}
     for term, exponent in kept:
@@ -152,8 +150,18 @@ def _unit(powers: Iterable[tuple[_Term, float]]) -> Unit | None:
             dimensions[base] = dimensions.get(base, 0.0) + n * exponent
     if not kept:
         return None
-    size = math.prod(term.size**n for term, n in kept if n > 0) / math.prod(term.size**-n for term, n in kept if n < 0)
-    return Unit(tuple(kept), size, tuple(sorted((base, n) for base, n in dimensions.items() if n)))
+    return Unit(tuple(kept), _size(kept), tuple(sorted((base, n) for base, n in dimensions.items() if n)))
+
+
+def _size(powers: list[tuple[_Term, float]]) -> float:
+    try:
+        above = math.prod(math.pow(term.size, n) for term, n in powers if n > 0)
+        size = above / math.prod(math.pow(term.size, -n) for term, n in powers if n < 0)
+    except (ArithmeticError, ValueError):
+        size = math.nan
+    if not (0 < abs(size) < math.inf and all(math.isfinite(n) for _, n in powers)):
+        raise EquationError("these units are too large or too small to compute with")
+    return size
 
 
 def _raised(name: str, exponent: float) -> str:

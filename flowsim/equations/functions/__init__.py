@@ -1,6 +1,21 @@
-"""The built-in functions. Each is one entry in `BUILTINS`, made by `@builtin` in one of these modules."""
+"""The built-in functions. Each is one entry in the table, made by `@builtin` in one of the modules of `GROUPS`."""
 
-from flowsim.equations.functions import general, history, mathematics, random, statistics, time, vectors
-from flowsim.equations.functions.table import BUILTINS, Builtin
+from flowsim.equations.functions import (
+    dialogs,
+    distributions,
+    general,
+    history,
+    mathematics,
+    random,
+    sets,
+    sorting,
+    statistics,
+    text,
+    time,
+    vectors,
+)
+from flowsim.equations.functions.table import BUILTINS, METHODS, Builtin
 
-__all__ = ["BUILTINS", "Builtin", "general", "history", "mathematics", "random", "statistics", "time", "vectors"]
+GROUPS = (general, mathematics, statistics, time, history, vectors, sorting, sets, text, random, distributions, dialogs)
+
+__all__ = ["BUILTINS", "GROUPS", "METHODS", "Builtin"]

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from flowsim.equations import syntax, units
-from flowsim.equations.operators import in_units, split, truth
+from flowsim.equations.operators import in_units, plain, split, truth
 from flowsim.equations.scalars import Scalar
 from flowsim.equations.scope import Scope
-from flowsim.equations.values import ElementValue, Function, Value, Vector, kind_of
+from flowsim.equations.values import ElementValue, Function, Value, Vector, kind_of, unwrapped
+from flowsim.equations.work import spend, spend_on_text
 from flowsim.equations.world import World
 from flowsim.errors import EquationError
 
@@ -39,6 +40,7 @@ class Call:
 
     def uniform(self, number: int = 0) -> Scalar:
         """A random number between 0 and 1. A function that needs several numbers them."""
+        spend(10 + len(self.evaluator.path))
         return self.world.uniform([*self.evaluator.path, float(number)])
 
 
@@ -53,18 +55,29 @@ class Lazy:
     def __call__(self) -> Value:
         if isinstance(self.given, syntax.Node):
             return self.evaluator.operand(self.given, self.scope)
-        return self.given.value if type(self.given) is ElementValue else self.given
+        return unwrapped(self.given)
+
+    def or_function(self) -> Value:
+        """The value, which may be a function that is still to be given its arguments."""
+        if not isinstance(self.given, syntax.Node):
+            return self()
+        value = self.evaluator.evaluate(self.given, self.scope)
+        if isinstance(value, Function) and not value.needs_arguments:
+            return self.evaluator.at_site(self.given.span[0], lambda: self.evaluator.settle(value))
+        return value
 
     def for_item(self, turn: Scalar, variables: dict[str, Value], arguments: Sequence[Value]) -> Value:
         """The argument's value with `x` and `key` set, or what it returns if it is a function."""
 
         def compute() -> Value:
-            value = self.given
+            value = unwrapped(self.given)
             if isinstance(value, syntax.Node):
-                value = self.evaluator.evaluate(value, Scope(self.scope, variables))
+                is_expression = type(value) is not syntax.Function
+                value = self.evaluator.evaluate(value, Scope(self.scope, variables if is_expression else None))
             return value.call(self.evaluator, arguments) if isinstance(value, Function) else value
 
         self.evaluator.count_turn()
+        spend(3)
         return self.evaluator.at_site(turn, compute)
 
 
@@ -73,26 +86,30 @@ def _amount(value: Value, purpose: str, world: World) -> Value:
     return value
 
 
-def _instance(kind: type, description: str) -> Callable[[Value, str, World], Value]:
-    def check(value: Value, purpose: str, world: World) -> Value:
-        if not isinstance(value, kind):
-            raise EquationError(f"{purpose} must be {description}, not {kind_of(value)}")
-        return value
+def _text(value: Value, purpose: str, world: World) -> Value:
+    if not isinstance(value, str):
+        raise EquationError(f"{purpose} must be text, not {kind_of(value)}")
+    spend_on_text(len(value))
+    return value
 
-    return check
+
+def _vector(value: Value, purpose: str, world: World) -> Value:
+    if not isinstance(value, Vector):
+        raise EquationError(f"{purpose} must be a vector, not {kind_of(value)}")
+    return value
 
 
 # Kinds that take a single value; a function can be spread over vectors given in their place.
 SINGLE: dict[str, Callable[[Value, str, World], Value]] = {
-    "Number": lambda value, purpose, world: in_units(value, None, purpose),
+    "Number": lambda value, purpose, world: plain(value, purpose),
     "Amount": _amount,
     "Time": lambda value, purpose, world: in_units(value, world.clock.unit, purpose),
     "Angle": lambda value, purpose, world: in_units(value, units.RADIANS, purpose),
-    "Condition": lambda value, purpose, world: truth(value),
-    "Text": _instance(str, "text"),
 }
 WHOLE: dict[str, Callable[[Value, str, World], Value]] = {
-    "Vector": _instance(Vector, "a vector"),
+    "Condition": lambda value, purpose, world: truth(value),
+    "Text": _text,
+    "Vector": _vector,
     **dict.fromkeys(["Value", "Lazy", "Element"], lambda value, purpose, world: value),
 }
 

@@ -8,9 +8,11 @@ from collections.abc import Sequence
 from flowsim.equations import operators
 from flowsim.equations.functions.arguments import Amount, Call, Condition, Element, Lazy, Text
 from flowsim.equations.functions.table import builtin
-from flowsim.equations.operators import pair_items, split, truth
+from flowsim.equations.operators import aligned, in_units, split, truth
 from flowsim.equations.scalars import Scalar, choose, divide, require
-from flowsim.equations.values import Value, Vector, with_unit
+from flowsim.equations.shapes import across, pair_items
+from flowsim.equations.values import Value, Vector, as_text, with_unit
+from flowsim.equations.work import spend
 from flowsim.errors import EquationError
 
 
@@ -18,15 +20,22 @@ from flowsim.errors import EquationError
 def if_then_else(call: Call, condition: Value, if_true: Lazy, if_false: Lazy) -> Value:
     """One value or the other; only the chosen one is evaluated. A vector of conditions chooses item by item."""
     if not isinstance(condition, Vector):
-        return call.evaluator.branch(truth(condition), if_true, if_false)
+        return call.evaluator.branch(truth(condition), if_true.or_function, if_false.or_function)
 
-    def pick(test: Value, a: Value, b: Value) -> Value:
-        if not isinstance(test, Vector):
-            return call.evaluator.branch(truth(test), lambda: a, lambda: b)
-        pairs = _with_items(test, a, lambda flag, item: Vector([flag, item]))
-        return _with_items(pairs, b, lambda pair, item: pick(pair.at(0), pair.at(1), item))
+    def with_first(test: Value, item: Value) -> Value:
+        if isinstance(test, Vector):
+            return _with_items(test, item, with_first)
+        if isinstance(item, Vector):
+            raise EquationError("the value if true is nested more deeply than the conditions")
+        return truth(test), item
 
-    return pick(condition, if_true(), if_false())
+    def pick(pair: Value, item: Value) -> Value:
+        if isinstance(pair, Vector):
+            return _with_items(pair, item, pick)
+        spend(4)
+        return call.evaluator.branch(pair[0], lambda: pair[1], lambda: item)
+
+    return pick(with_first(condition, if_true()), if_false())
 
 
 def _with_items(vector: Vector, other: Value, function: operators.Operator) -> Vector:
@@ -55,27 +64,29 @@ def _on_line(x: Scalar, x0: Scalar, y0: Scalar, x1: Scalar, y1: Scalar) -> Scala
     return divide(y0 * (x1 - x) + y1 * (x - x0), x1 - x0)
 
 
-@builtin("Lookup")
+@builtin("Lookup", spread="none")
 def lookup(value: Amount, inputs: Vector, outputs: Vector) -> Value:
     """The output for this value, by straight lines between the points and level beyond their ends."""
     if len(inputs) != len(outputs) or not len(inputs):
         raise EquationError(f"Lookup needs as many outputs as inputs, and has {len(outputs)} and {len(inputs)}")
-    x, input_unit = split(value)
-    unit = split(outputs.at(0), "Lookup")[1]
-    operators.aligned(value, inputs.at(0), "compare")
-    xs = [float(operators.in_units(item, input_unit, "Lookup")) for item in inputs.items]
-    ys = [operators.in_units(item, unit, "Lookup") for item in outputs.items]
+    spend(5 * len(inputs))
+    xs = [float(aligned(value, item, "compare")[1]) for item in inputs.items]
     order = sorted(range(len(xs)), key=xs.__getitem__)
-    return with_unit(interpolate(x, [xs[i] for i in order], [ys[i] for i in order]), unit)
+
+    def read_off(column: Vector) -> Value:
+        ys = [aligned(column.at(0), column.at(i), "interpolate between")[1] for i in order]
+        return with_unit(interpolate(split(value)[0], [xs[i] for i in order], ys), split(column.at(0))[1])
+
+    return across(outputs.items, read_off)
 
 
-@builtin("ConverterTable")
+@builtin("ConverterTable", written="either")
 def converter_table(call: Call, converter: Element) -> Value:
     """A converter's points, as a vector of {x, y}."""
     return Vector([Vector([x, y], ("x", "y")) for x, y in call.world.table(converter)])
 
 
-@builtin("Unitless", spread="all")
+@builtin("Unitless", spread="none")
 def unitless(value: Amount) -> Value:
     """The number without its units."""
     return split(value)[0]
@@ -85,25 +96,18 @@ def unitless(value: Amount) -> Value:
 def remove_units(call: Call, value: Amount, units: Text) -> Value:
     """The number that the value is in the given units."""
     unit = call.world.units.parse(units)
-    operators.aligned(value, with_unit(1.0, unit), "convert between")
-    return operators.in_units(value, unit, "RemoveUnits")
+    return in_units(value, unit, "RemoveUnits") if unit else split(value)[0]
 
 
 @builtin("Assert")
-def assert_(condition: Condition, message: Text = "an assertion failed") -> Value:
+def assert_(condition: Condition, message: Value = None) -> Value:
     """Fails the run with the message unless the condition holds."""
-    require(condition, message)
-    return 0.0
+    require(condition, "an assertion failed" if message is None else as_text(message))
+    return 1.0
 
 
 @builtin("Stop")
 def stop(call: Call) -> Value:
     """Ends the run. The results end with the last step that was complete."""
     call.world.stop()
-    return 0.0
-
-
-@builtin("Pause")
-def pause() -> Value:
-    """Does nothing: there are no sliders to wait for. `model.start()` steps through a run."""
     return 0.0

@@ -5,14 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from flowsim.equations import operators, scalars
+from flowsim.equations import operators, scalars, syntax
 from flowsim.equations.clock import Clock
 from flowsim.equations.functions import statistics
 from flowsim.equations.functions.arguments import Call, Element, Lazy, Number, Time
 from flowsim.equations.functions.table import builtin
-from flowsim.equations.scalars import Scalar, choose, divide, forbid
+from flowsim.equations.scalars import Scalar, choose, divide, require
 from flowsim.equations.values import Value, Vector
+from flowsim.equations.work import spend
 from flowsim.errors import EquationError
+
+_CONSTANT = (syntax.Literal, syntax.WithUnits, syntax.Unary, syntax.Binary)
 
 
 def in_steps(duration: Scalar, step: Scalar) -> Scalar:
@@ -29,11 +32,11 @@ def next_refresh(clock: Clock, now: Scalar, period: Scalar) -> Scalar:
     return choose(period < 0.0, math.inf, choose(period > 0.0, due, now))
 
 
-@builtin("Delay")
+@builtin("Delay", written="either")
 def delay(call: Call, element: Element, length: Time, default: Value = None) -> Value:
     """The element's value that long ago; before the start, the default or else its first value."""
     world, branch = call.world, call.evaluator.branch
-    forbid(length < 0.0, "a delay cannot be negative")
+    require(length >= 0.0, "a delay must be 0 or more")
     back, present = in_steps(length, world.step_of(element)), world.remembered
 
     def at(index: Scalar) -> Value:
@@ -50,15 +53,24 @@ def delay(call: Call, element: Element, length: Time, default: Value = None) -> 
 
         return branch((scalars.floor(back) != back) & (share > 0.0), between, lambda: earlier)
 
-    return past() if default is None else branch(present < back, lambda: default, past)
+    value = past() if default is None else branch(present < back, lambda: default, past)
+    return value.copy() if isinstance(value, Vector) else value
 
 
 @builtin("Fix")
-def fix(call: Call, value: Lazy, period: Time = -1.0) -> Value:
-    """The value as it first was, taken anew once in each period if one is given."""
+def fix(call: Call, value: Lazy, period: Lazy | None = None) -> Value:
+    """The value as it first was, taken anew once in each period if one is given. The period is read only once."""
     if call.site is None:
         raise EquationError("Fix must be called by its name")
-    return call.world.hold(call.site, period, value)
+    if period is None:
+        return call.world.hold(call.site, -1.0, value)
+
+    def length() -> Scalar:
+        return operators.in_units(period(), call.world.clock.unit, "Fix's period")
+
+    given = period.given
+    may_change = isinstance(given, syntax.Node) and any(type(node) not in _CONSTANT for node in syntax.walk(given))
+    return call.world.hold(call.site, call.world.hold(given, -1.0, length) if may_change else length(), value)
 
 
 def _hidden_stocks(name: str) -> EquationError:
@@ -98,56 +110,53 @@ def delay_n(value: Value, length: Time, order: Number, initial: Value = None) ->
 
 def _window(call: Call, element: str, period: Scalar | None) -> Sequence[Value]:
     values = call.world.history(element)
+    spend(len(values))
     if period is None:
         return values
-    forbid(period < 0.0, "a period cannot be negative")
+    require(period >= 0.0, "a period must be 0 or more")
     back = scalars.ceiling(in_steps(period, call.world.step_of(element)))
     return values[-int(back) - 1 :] if back < len(values) else values
 
 
-@builtin("PastValues")
+@builtin("PastValues", spread="none", written="either")
 def past_values(call: Call, element: Element, period: Time = None) -> Value:
     """A vector of the element's values so far, or over the last period."""
     return Vector(list(_window(call, element, period))).copy()
 
 
-def _past(call: Call, element: str, period: Scalar | None, summary: operators.Operator) -> Value:
-    values = _window(call, element, period)
-    return values[0] if len(values) == 1 else summary(*values)
-
-
-@builtin("PastMax")
+@builtin("PastMax", written="either")
 def past_max(call: Call, element: Element, period: Time = None) -> Value:
     """The element's largest value so far, or over the last period."""
-    return _past(call, element, period, statistics.maximum)
+    return statistics.maximum(*_window(call, element, period))
 
 
-@builtin("PastMin")
+@builtin("PastMin", written="either")
 def past_min(call: Call, element: Element, period: Time = None) -> Value:
     """The element's smallest value so far, or over the last period."""
-    return _past(call, element, period, statistics.minimum)
+    return statistics.minimum(*_window(call, element, period))
 
 
-@builtin("PastMean")
+@builtin("PastMean", written="either")
 def past_mean(call: Call, element: Element, period: Time = None) -> Value:
     """The element's average so far, or over the last period."""
-    return _past(call, element, period, statistics.mean)
+    return statistics.mean(*_window(call, element, period))
 
 
-@builtin("PastMedian")
+@builtin("PastMedian", written="either")
 def past_median(call: Call, element: Element, period: Time = None) -> Value:
     """The element's median so far, or over the last period."""
-    return _past(call, element, period, statistics.median)
+    return statistics.median(*_window(call, element, period))
 
 
-@builtin("PastStdDev")
+@builtin("PastStdDev", written="either")
 def past_standard_deviation(call: Call, element: Element, period: Time = None) -> Value:
     """The element's standard deviation so far, or over the last period."""
     values = _window(call, element, period)
     return statistics.standard_deviation(*values) if len(values) > 1 else 0.0
 
 
-@builtin("PastCorrelation")
+@builtin("PastCorrelation", written="either")
 def past_correlation(call: Call, first: Element, second: Element, period: Time = None) -> Value:
     """The correlation of two elements so far, or over the last period."""
-    return statistics.correlation(past_values(call, first, period), past_values(call, second, period))
+    a, b = past_values(call, first, period), past_values(call, second, period)
+    return statistics.correlation(a, b) if len(a) > 1 else 0.0

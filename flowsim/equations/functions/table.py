@@ -13,10 +13,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from flowsim.equations.functions.arguments import SINGLE, WHOLE, Call, Lazy, element_key
-from flowsim.equations.operators import pair_items
 from flowsim.equations.scope import Scope
+from flowsim.equations.shapes import columns
 from flowsim.equations.syntax import Node
-from flowsim.equations.values import ElementValue, Function, Value, Vector, as_text
+from flowsim.equations.values import Function, Value, Vector, as_text, unwrapped
+from flowsim.equations.work import spend
 from flowsim.errors import EquationError
 
 if TYPE_CHECKING:
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 
 Body = TypeVar("Body", bound=Callable[..., Value])
 Spread = Literal["all", "named", "none"]  # which vectors, given for single values, make the function go item by item
+Written = Literal["function", "method", "either"]  # f(v), v.f() or both
+_CALL_COST = 8  # in units of work
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,9 @@ class Parameter:
             return f"{self.name}…"
         if self.default is inspect.Parameter.empty:
             return self.name
-        return f"{self.name}?" if self.default is None else f"{self.name}={as_text(self.default)}"
+        if self.default is None:
+            return f"{self.name}?"
+        return f'{self.name}="{self.default}"' if self.kind == "Text" else f"{self.name}={as_text(self.default)}"
 
 
 @dataclass(eq=False)
@@ -46,11 +51,17 @@ class Builtin(Function):
     name: str
     body: Callable[..., Value]
     spread: Spread
+    written: Written = "function"
 
     @cached_property
     def _declared(self) -> list[Parameter]:
         return [
-            Parameter(name.strip("_").replace("_", " "), p.annotation, p.default, p.kind is p.VAR_POSITIONAL)
+            Parameter(
+                name.strip("_").replace("_", " "),
+                p.annotation.removesuffix(" | None"),
+                p.default,
+                p.kind is p.VAR_POSITIONAL,
+            )
             for name, p in inspect.signature(self.body).parameters.items()
         ]
 
@@ -63,7 +74,13 @@ class Builtin(Function):
         return sum(p.default is inspect.Parameter.empty and not p.repeats for p in self.parameters)
 
     @property
+    def needs_arguments(self) -> bool:
+        return self._needed > 0 or any(parameter.repeats for parameter in self.parameters)
+
+    @property
     def usage(self) -> str:
+        if self.written == "method":
+            return f"{self.parameters[0].name}.{self.name}({', '.join(map(str, self.parameters[1:]))})"
         return f"{self.name}({', '.join(map(str, self.parameters))})"
 
     @property
@@ -76,7 +93,8 @@ class Builtin(Function):
         if parameters and parameters[-1].repeats:
             parameters = parameters + parameters[-1:] * (count - len(parameters))
         if not self._needed <= count <= len(parameters):
-            raise EquationError(f"{self.name} cannot take {count} argument(s)", hint=f"It is written {self.usage}.")
+            given = count - (self.written == "method")
+            raise EquationError(f"{self.name} cannot take {given} argument(s)", hint=f"It is written {self.usage}.")
         return parameters[:count]
 
     def call(self, evaluator: Evaluator, arguments: Sequence[Value], owner: Value = None) -> Value:
@@ -96,10 +114,11 @@ class Builtin(Function):
             elif isinstance(given, Node):
                 values.append(evaluator.operand(given, scope))
             else:
-                values.append(given.value if type(given) is ElementValue else given)
+                values.append(unwrapped(given))
         return self._apply(Call(evaluator, site), parameters, values)
 
     def _apply(self, call: Call, parameters: list[Parameter], values: list[Value]) -> Value:
+        spend(_CALL_COST + len(values))
         vectors = [i for i, value in enumerate(values) if isinstance(value, Vector) and parameters[i].kind in SINGLE]
         if vectors and (self.spread == "all" or (self.spread == "named" and all(values[i].keys for i in vectors))):
             return self._apply_to_items(call, parameters, values, vectors)
@@ -112,25 +131,34 @@ class Builtin(Function):
     def _apply_to_items(
         self, call: Call, parameters: list[Parameter], values: list[Value], vectors: list[int]
     ) -> Vector:
-        bundles = values[vectors[0]].map(lambda item: Vector([item]))
-        for index in vectors[1:]:
-            bundles = pair_items(bundles, values[index], lambda bundle, item: Vector([*bundle.items, item]))
+        keys = values[vectors[0]].keys if self.spread == "named" else None
 
-        def apply(bundle: Vector, turn: Value) -> Value:
-            replaced = dict(zip(vectors, bundle.items, strict=True))
+        def apply(column: tuple[Value, ...], position: Value) -> Value:
+            replaced = dict(zip(vectors, column, strict=True))
             arguments = [replaced.get(index, value) for index, value in enumerate(values)]
-            return call.evaluator.at_site(turn, lambda: self._apply(call, parameters, arguments))
+            result = call.evaluator.at_site(position, lambda: self._apply(call, parameters, arguments))
+            # Delay([Ages], {young: 1, old: 2}) delays each item by the length with its key.
+            if keys and isinstance(result, Vector) and not any(isinstance(item, Vector) for item in column):
+                return result.lookup(keys[int(position) - 1])
+            return result
 
-        return call.evaluator.numbered(bundles, apply)
+        return call.evaluator.numbered(columns([values[index] for index in vectors]), apply)
 
 
 BUILTINS: dict[str, Builtin] = {}
+METHODS: dict[str, dict[str, Builtin]] = {"Vector": {}, "Text": {}, "Element": {}}  # by what they follow
 
 
-def builtin(name: str, *aliases: str, spread: Spread = "named") -> Callable[[Body], Body]:
+def builtin(
+    name: str, *aliases: str, spread: Spread = "named", written: Written = "function"
+) -> Callable[[Body], Body]:
     def register(body: Body) -> Body:
-        entry = Builtin(name, body, spread)
-        BUILTINS.update(dict.fromkeys(map(str.lower, (name, *aliases)), entry))
+        entry = Builtin(name, body, spread, written)
+        names = dict.fromkeys(map(str.lower, (name, *aliases)), entry)
+        if written != "method":
+            BUILTINS.update(names)
+        if written != "function":
+            METHODS.get(entry.parameters[0].kind, METHODS["Vector"]).update(names)
         return body
 
     return register

@@ -11,7 +11,7 @@ from flowsim.equations import operators, scalars
 from flowsim.equations.functions.arguments import Amount, Call, Time
 from flowsim.equations.functions.table import builtin
 from flowsim.equations.operators import keeping_units
-from flowsim.equations.scalars import choose, divide, forbid
+from flowsim.equations.scalars import Flag, choose, divide, forbid
 from flowsim.equations.units import TIME_UNITS, Unit
 from flowsim.equations.values import Quantity, Value
 
@@ -78,12 +78,18 @@ def pulse(call: Call, start: Time, height: Amount = 1.0, width: Time = 0.0, repe
     """The height from start to start + width, both included, and otherwise 0. A positive `repeat` is the period."""
     forbid(width < 0.0, "a pulse's width cannot be negative")
     now = call.world.time
-    latest = call.evaluator.branch(
-        repeat > 0.0,
-        lambda: start + scalars.larger(scalars.floor(divide(now - start, repeat)), 0.0) * repeat,
-        lambda: start,
-    )
-    return keeping_units(lambda number: choose((now >= latest) & (now <= latest + width), number, 0.0), height)
+
+    def covers(moment: Time) -> Flag:
+        return (moment >= start) & (moment <= start + width)
+
+    def repeats() -> Flag:
+        """In exactly Insight Maker's arithmetic, whose rounding decides the steps at a pulse's edges."""
+        periods = divide(now - start, repeat)
+        whole = scalars.floor(periods)
+        return (now >= start) & ((periods == whole) | covers(now - whole * repeat))
+
+    is_on = covers(now) | call.evaluator.branch(repeat > 0.0, repeats, lambda: False)
+    return keeping_units(lambda number: choose(is_on, number, 0.0), height)
 
 
 @builtin("Ramp")
