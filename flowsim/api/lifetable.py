@@ -36,11 +36,10 @@ class LifeTable(Figures):
     def to_model(self, carrying_capacity: float | None = None) -> Model:
         """The model that grows at this table's λ, or that levels off at `carrying_capacity`."""
         from flowsim.api.model import Model
-        from flowsim.formats.models import validate_document
 
         if isinstance(self._source, Cohort):
-            return Model(validate_document(age_class_model(self._source, carrying_capacity), self.name))
-        return Model(validate_document(stage_model(self._source, carrying_capacity), self.name))
+            return Model(age_class_model(self._source, carrying_capacity))
+        return Model(stage_model(self._source, carrying_capacity))
 
     def plot(self, path: FilePath | None = None) -> Figure:
         """Draw the survivorship and fecundity curves, and save them if given a path."""

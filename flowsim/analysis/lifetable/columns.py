@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
+from itertools import cycle
 
 from flowsim.analysis.lifetable.headings import SURVIVAL_ROLES, Meaning, meaning
 from flowsim.errors import FlowsimError, did_you_mean
 from flowsim.formats.tables.columns import Cells
 from flowsim.formats.tables.grid import column_letters
-from flowsim.formats.tables.numbers import is_number, readings
+from flowsim.formats.tables.numbers import Cell, is_number, readings
 from flowsim.model import name_key
 
 SURVIVAL_FLAGS = "--survivors (counts), --survivorship (share of the cohort) or --survival (from one age to the next)"
+_AGE_CLASS = re.compile(
+    r"(?:age |≥ ?|>= ?)?(\d+(?:[.,]\d+)?) ?(?:(?:-|–|—|to) ?\d+(?:[.,]\d+)?|\+|or more|and over)?"
+    r" ?(?:y|yrs?|(?:year|month|week|day)s?)?",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -23,17 +30,20 @@ class Choice:
     role: str  # what `living` holds: one of SURVIVAL_ROLES
     fecundity: int | None
     qualifier: str
+    guessed: frozenset[int]  # the columns whose role is read from a heading, not given by the user
+    rivals: tuple[int, ...]  # other columns that say how many survive
 
 
 def choose_columns(cells: Cells, named: dict[str, str]) -> list[Choice]:
     """A choice for each table, from left to right. `named` has the columns that the user gave a role."""
     width = len((cells.header or cells.rows[0]).cells)
-    filled = {column: sum(map(is_number, cells.column(column))) for column in range(width)}
+    filled = {column: sum(is_number(first_age(cell)) for cell in cells.column(column)) for column in range(width)}
     meanings = {column: found for column in filled if filled[column] and (found := meaning(cells.heading(column)))}
     overruled = {*named, *(SURVIVAL_ROLES if named.keys() & set(SURVIVAL_ROLES) else ())}
     meanings = {column: found for column, found in meanings.items() if found.role not in overruled}
-    for role, name in named.items():
-        meanings |= dict.fromkeys(_find(cells, width, name), Meaning(role, True))
+    given = {column: Meaning(role, True) for role, name in named.items() for column in _find(cells, width, name)}
+    guessed = frozenset(meanings.keys() - given.keys())
+    meanings |= given
 
     def having(role: str) -> list[int]:
         columns = sorted(column for column, found in meanings.items() if found.role == role)
@@ -43,7 +53,7 @@ def choose_columns(cells: Cells, named: dict[str, str]) -> list[Choice]:
     if not ages and births:
         ages = [column for column in filled if column not in meanings and _rises_from_zero(cells, column)]
     if not ages:
-        raise _missing(cells, width, "ages", "--age")
+        raise _missing(cells, width, "ages", "--age, or give --matrix if the file is a projection matrix")
     kinds = [columns for columns in map(having, SURVIVAL_ROLES) if columns]
     if not kinds:
         raise _missing(cells, width, "survivors", SURVIVAL_FLAGS)
@@ -67,10 +77,18 @@ def choose_columns(cells: Cells, named: dict[str, str]) -> list[Choice]:
     qualifiers = [meanings[column].qualifier for column in living]
     if sorted(by_qualifier) == sorted(qualifiers):
         births = [by_qualifier[qualifier] for qualifier in qualifiers]
+    others = [column for column in mixed if meanings[column].sure and meanings[column].role != "mortality"]
+    rivals = tuple(column for column in others if column not in living and len(living) == 1)
     return [
-        Choice(ages[index % len(ages)], column, meanings[column].role, births[index] if births else None, qualifier)
-        for index, (column, qualifier) in enumerate(zip(living, qualifiers, strict=True))
+        Choice(age, column, meanings[column].role, birth, qualifier, guessed, rivals)
+        for age, column, birth, qualifier in zip(cycle(ages), living, cycle(births or [None]), qualifiers)
     ]
+
+
+def first_age(cell: Cell) -> Cell:
+    """An age class such as 5-9 or 10+ stands for the age at which it starts. Any other cell stays as it is."""
+    found = isinstance(cell, str) and _AGE_CLASS.fullmatch(re.sub(r"^< ?\d+", "0", cell))
+    return found[1] if found else cell
 
 
 def describe(cells: Cells, column: int) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 from flowsim.analysis.lifetable.figures import Figures
 
 _ROUNDING = 1e-9
+_ROUNDED_RATES = 0.011  # printed rates may add up to a little over 1
 
 
 class Projection:
@@ -23,6 +24,7 @@ class Projection:
         if self._corner_stays:
             self.births[0] = 0
         self.moves = np.vstack([matrix[0] - self.births, matrix[1:]])
+        self._gaining = self.moves.sum(axis=0) > 1 + _ROUNDED_RATES
 
     @cached_property
     def growth(self) -> float:
@@ -36,7 +38,7 @@ class Projection:
     @cached_property
     def _steps_spent(self) -> np.ndarray:
         """Caswell's fundamental matrix: the steps spent in each class, by the class one starts in."""
-        if _dominant(self.moves)[0] >= 1 - _ROUNDING:
+        if self._gaining.any() or _dominant(self.moves)[0] >= 1 - _ROUNDING:
             return np.full(self.moves.shape, np.nan)
         return np.linalg.inv(np.eye(len(self.moves)) - self.moves)
 
@@ -49,9 +51,11 @@ class Projection:
         notes = []
         if self._corner_stays:
             notes.append(f'The top left entry is taken as staying in "{self.stages[0]}", not as births.')
-        if (gaining := self.moves.sum(axis=0) > 1 + _ROUNDING).any():
-            stage = self.stages[int(gaining.argmax())]
-            notes.append(f'Survival from "{stage}" adds up to more than 1. Are rows and columns the right way round?')
+        if self._gaining.any():
+            notes.append(
+                f'Survival from "{self.stages[int(self._gaining.argmax())]}" adds up to more than 1, so there is no R0.'
+                " Either some births are outside the first row, or rows and columns are the wrong way round."
+            )
         return notes
 
     def figures(self) -> Figures:

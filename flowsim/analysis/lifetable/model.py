@@ -18,6 +18,7 @@ Json = dict[str, Any]
 
 _MOST_CLASSES = 2000
 _STEPS = 50
+_LONGEST_SETTLING = 5000
 _STARTING_TOTAL = 100
 _OWN_NAMES = ("births", "total", "starting total", "carrying capacity", "crowding", "r0")
 
@@ -121,7 +122,7 @@ def _common_step(ages: np.ndarray) -> float:
 def _steps(growth_per_step: float, classes: int, capacity: float | None) -> int:
     """Long enough to see a few lifetimes, or to settle, and short enough not to overflow."""
     if capacity is not None:
-        return max(2 * _STEPS, 10 * classes)
+        return max(2 * _STEPS, 10 * classes, min(_LONGEST_SETTLING, 10 * math.ceil(3 / max(growth_per_step, 1e-9))))
     return max(1, int(min(max(_STEPS, 4 * classes), 600 / max(growth_per_step, 1e-9))))
 
 

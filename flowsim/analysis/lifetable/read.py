@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
+
+import numpy as np
 
 from flowsim.analysis.lifetable.cohort import Cohort
 from flowsim.analysis.lifetable.columns import SURVIVAL_FLAGS, Choice, choose_columns
@@ -33,12 +36,17 @@ def read_life_tables(
         names = [grid.sheet if len(grids) > 1 and grid.sheet else Path(path).stem for grid in grids]
         found: list[Cohort | Projection] = []
         for name, grid in zip(names, grids, strict=True):
+            if not (headed or as_matrix):
+                _refuse_sideways(grid)
             if as_matrix or not (headed or named or _mentions_roles(grid)):
                 matrix = read_matrix(grid, options.decimal, certain=as_matrix)
-                if matrix is not None:
+                if matrix is not None and (as_matrix or not _starts_with_ages(matrix[1])):
                     found.append(Projection(name, *matrix))
                     continue
-            found += _cohorts(grid, name, options, named, several_sheets=len(grids) > 1)
+            bands = _bands(grid)
+            for number, band in enumerate(bands, 1):
+                title = f"{name} {number}" if len(bands) > 1 else name
+                found += _cohorts(band, title, options, named, with_name=len(grids) * len(bands) > 1)
     except FlowsimError as error:
         raise error.locate(file=str(path)) from None
     return found
@@ -53,17 +61,44 @@ def _has_numbers(row: Row) -> bool:
 
 
 def _mentions_roles(grid: Grid) -> bool:
-    return any(len(_roles(row) - {"age"}) > 1 for row in grid.rows[:10])
+    """Names that come again down the side are a matrix's classes, whatever they sound like."""
+    side = {row.cell(0) for row in grid.rows}
+    return any(len(_roles(row) - {"age"}) > 1 and not side.issuperset(row.cells[1:]) for row in grid.rows[:10])
+
+
+def _starts_with_ages(square: np.ndarray) -> bool:
+    """A small life table may happen to be square. No survival rate is above 1."""
+    return bool((np.diff(square[:, 0]) > 0).all() and square[1:].max() > 1)
+
+
+def _is_header(row: Row) -> bool:
+    roles = _roles(row)
+    return "age" in roles and not roles.isdisjoint(SURVIVAL_ROLES)
+
+
+def _refuse_sideways(grid: Grid) -> None:
+    if _is_header(Row(0, [row.cell(0) for row in grid.rows if _has_numbers(row)][:50])):
+        hint = "A life table needs a row for each age. In a spreadsheet, copy it and paste it transposed."
+        raise FlowsimError("the ages run across this table, not down", hint=hint)
+
+
+def _bands(grid: Grid) -> list[Grid]:
+    """Tables side by side whose headings are on different rows, each as if it were alone on the sheet."""
+    if not any(_is_header(row) and sum(map(is_number, row.cells)) > 1 for row in grid.rows):
+        return [grid]
+    used = {column for row in grid.rows for column, cell in enumerate(row.cells) if cell != ""}
+    edges = [*sorted(column for column in used if column - 1 not in used), max(used) + 1]
+    bands = []
+    for left, right in pairwise(edges):
+        parts = [(row.number, row.cells[left:right]) for row in grid.rows]
+        rows = [Row(number, [*[""] * left, *cells]) for number, cells in parts if set(cells) - {""}]
+        bands.append(replace(grid, rows=rows))
+    return [band for band in bands if _header_positions(band)] or [grid]
 
 
 def _header_positions(grid: Grid) -> list[int]:
     """The rows that head ages and survivors, with numbers beneath. There are several when tables are stacked."""
-
-    def is_header(row: Row) -> bool:
-        roles = _roles(row)
-        return "age" in roles and not roles.isdisjoint(SURVIVAL_ROLES)
-
-    candidates = [index for index, row in enumerate(grid.rows) if is_header(row)]
+    candidates = [index for index, row in enumerate(grid.rows) if _is_header(row)]
     return [
         start
         for start, end in pairwise([*candidates, len(grid.rows)])
@@ -71,7 +106,7 @@ def _header_positions(grid: Grid) -> list[int]:
     ]
 
 
-def _cohorts(grid: Grid, name: str, options: TableOptions, named: dict[str, str], several_sheets: bool) -> list[Cohort]:
+def _cohorts(grid: Grid, name: str, options: TableOptions, named: dict[str, str], with_name: bool) -> list[Cohort]:
     starts = _header_positions(grid)
     if not starts:
         layout = find_layout(grid, lambda text: meaning(text) is not None)
@@ -88,7 +123,7 @@ def _cohorts(grid: Grid, name: str, options: TableOptions, named: dict[str, str]
         above = grid.rows[start - 1] if start > 0 and not _has_data(grid.rows[start - 1], choices) else None
         for label, choice in zip(_labels(above, choices), choices, strict=True):
             label = label or f"table {len(cohorts) + 1}"
-            title = name if len(starts) == len(choices) == 1 else f"{name}: {label}" if several_sheets else label
+            title = name if len(starts) == len(choices) == 1 else f"{name}: {label}" if with_name else label
             cohorts.append(Cohort(read_schedule(title, cells, choice)))
     return cohorts
 

@@ -3,21 +3,15 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from flowsim.analysis.lifetable.columns import SURVIVAL_FLAGS, Choice, describe
+from flowsim.analysis.lifetable.doubts import is_fecundity, refuse_rivals, without_calendar
+from flowsim.analysis.lifetable.rows import table_rows
 from flowsim.formats.tables.columns import Cells
-from flowsim.formats.tables.grid import Row
-from flowsim.formats.tables.layout import is_summary
-from flowsim.formats.tables.numbers import is_number
 
-_AGE_CLASS = re.compile(
-    r"(?:age |≥ ?|>= ?)?(\d+(?:[.,]\d+)?) ?(?:(?:-|–|—|to) ?\d+(?:[.,]\d+)?|\+|or more|and over)?"
-    r" ?(?:y|yrs?|(?:year|month|week|day)s?)?",
-    re.IGNORECASE,
-)
 _TIME_UNITS = re.compile(r"\b(month|week|day|hour)s?\b", re.IGNORECASE)
 
 
@@ -37,7 +31,7 @@ class Schedule:
 
 def read_schedule(name: str, everything: Cells, choice: Choice) -> Schedule:
     notes: list[str] = []
-    cells = everything.of_rows(_table_rows(everything, choice, notes))
+    cells = everything.of_rows(table_rows(everything, choice, notes))
     age, living = cells.read(choice.age), cells.read(choice.living)
     births = None if choice.fecundity is None else cells.read(choice.fecundity)
     _require(cells, choice.age, ~np.isnan(age), "this row has no age")
@@ -47,6 +41,7 @@ def read_schedule(name: str, everything: Cells, choice: Choice) -> Schedule:
     if np.isnan(living[0]):
         raise cells.error(0, choice.living, "the first age has no value")
 
+    age = without_calendar(cells, choice.age, age, notes)
     role = _settle_role(cells, choice, age, living)
     is_rate = role in ("survival", "mortality")
     alive = _from_rates(cells, choice, living, role) if is_rate else living
@@ -57,12 +52,18 @@ def read_schedule(name: str, everything: Cells, choice: Choice) -> Schedule:
     _require(cells, choice.living, ~(np.diff(alive[:count], prepend=np.inf) > 0), "more are alive than before", hint)
     if alive[0] == 0 or count < 2:
         raise cells.error(0, choice.living, "a life table needs a living cohort and at least two ages")
+    refuse_rivals(cells, choice, alive[:count])
     if births is not None and choice.fecundity is not None:
         if alive[count - 1] > 0:
             unmatched = (np.arange(len(age)) >= count) & (births > 0)
             _require(cells, choice.fecundity, ~unmatched, "there are births at this age, but survival to it is missing")
         births = _fill_births(cells, choice.fecundity, age[:count], births[:count], alive[:count], notes)
+        guessed = choice.fecundity in choice.guessed
+        if guessed and not is_fecundity(cells, choice.fecundity, age[:count], alive[:count], births, notes):
+            births, choice = None, replace(choice, fecundity=None)
 
+    if is_rate and alive[count - 1] > 0 and (last := alive[count] / alive[count - 1]) > 0:
+        notes.append(f"Survival beyond the last age, {last:g}, is not used. To count older ages, add rows for them.")
     if alive[count - 1] > 0:
         notes.append(f"Some are alive at the last age, {age[count - 1]:g}; they are taken to die in the next interval.")
     cohort = float(alive[0]) if role == "survivors" or alive[0] > 1 else 1.0
@@ -78,64 +79,18 @@ def read_schedule(name: str, everything: Cells, choice: Choice) -> Schedule:
     return Schedule(name, age[:count], alive[:count] / cohort, births, cohort, time_units, columns, tuple(notes))
 
 
-def _table_rows(cells: Cells, choice: Choice, notes: list[str]) -> list[Row]:
-    """The rows down to the last that has an age and a value; what follows is notes and working."""
-    columns = [column for column in (choice.living, choice.fecundity) if column is not None]
-    rows = [_with_plain_age(row, choice.age) for row in cells.rows]
-    rows = [row for row in rows if any(is_number(row.cell(column)) for column in [choice.age, *columns])]
-    ends = [index for index, row in enumerate(rows) if is_number(row.cell(choice.age))]
-    ends = [index for index in ends if any(is_number(rows[index].cell(column)) for column in columns)]
-    if not ends:
-        raise cells.error(0, choice.age, "no row has both an age and a number of survivors")
-    kept, below = rows[: ends[-1] + 1], rows[ends[-1] + 1 :]
-    # Working below the table may have numbers under the ages too, but a label or a gap sets it apart.
-    for index, row in enumerate(kept[1:], 1):
-        apart = row.number > kept[index - 1].number + 1 or not is_number(row.cell(choice.age))
-        if apart and not _continues(cells, kept[index - 1], kept[index:], choice):
-            notes.append(f"The table is taken to end above {cells.grid.place(row, choice.age)}.")
-            return kept[:index]
-    if below and not is_summary(below[0]) and all(is_number(below[0].cell(column)) for column in columns):
-        if _may_be_last_age(cells, kept[-1], below[0], choice):
-            return [*kept, below[0]]  # to be refused for its age
-        notes.append(f"The row at {cells.grid.place(below[0], choice.age)} has no age, and is left out.")
-    return kept
-
-
-def _may_be_last_age(cells: Cells, last: Row, row: Row, choice: Choice) -> bool:
-    """Directly below the table, and with no more alive than the row above: a sum would have more."""
-    if row.number > last.number + 1 or not is_number(last.cell(choice.living)):
-        return False
-    before, after = cells.of_rows([last, row]).read(choice.living)
-    return bool(after <= before)
-
-
-def _continues(cells: Cells, last: Row, rest: list[Row], choice: Choice) -> bool:
-    following = next(
-        (row for row in rest if is_number(row.cell(choice.age)) and is_number(row.cell(choice.living))), None
-    )
-    if following is None:
-        return is_number(rest[0].cell(choice.age))
-    before, after = cells.of_rows([last, following]).read(choice.age)
-    return not after <= before
-
-
-def _with_plain_age(row: Row, column: int) -> Row:
-    """An age class such as 5-9 or 10+ stands for the age at which it starts."""
-    cell = row.cell(column)
-    if isinstance(cell, str) and (found := _AGE_CLASS.fullmatch(re.sub(r"^< ?\d+", "0", cell))):
-        return Row(row.number, [*row.cells[:column], found[1], *row.cells[column + 1 :]])
-    return row
-
-
 def _settle_role(cells: Cells, choice: Choice, age: np.ndarray, values: np.ndarray) -> str:
-    if choice.role != "living":
-        return choice.role
     never_rises = not (np.diff(values) > 0).any()
-    if values[0] > 1:
-        return "survivors"
-    if values[0] < 1 and age[0] > 0 and never_rises:
+    # "Survival rate" often heads l(x), which shows by falling from exactly 1.
+    worded = choice.living in choice.guessed and "rate" in cells.heading(choice.living).lower()
+    falls_from_one = choice.role == "survival" and worded and values[0] == 1 and (values[1:2] < 1).any()
+    if never_rises and (falls_from_one or (choice.role == "living" and values[0] < 1 and age[0] > 0)):
         cause = "this column could be survivorship from birth, or survival from each age to the next"
         raise cells.error(0, choice.living, cause, "Name it with --survivorship or --survival.")
+    if choice.role != "living":
+        return choice.role
+    if values[0] > 1:
+        return "survivors"
     return "survivorship" if values[0] == 1 and never_rises else "survival"
 
 
@@ -147,7 +102,7 @@ def _from_rates(cells: Cells, choice: Choice, rates: np.ndarray, role: str) -> n
     alive = np.cumprod([1, *(rates if role == "survival" else 1 - rates)])
     later_rates = np.cumsum(~np.isnan(rates[::-1]))[::-1] > 0
     _require(cells, choice.living, ~(np.isnan(rates) & later_rates), "a value is missing")
-    return alive[:-1]
+    return alive
 
 
 def _fill_births(

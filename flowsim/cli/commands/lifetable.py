@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from flowsim.cli import options
 from flowsim.cli.table_options import DecimalMark, Delimiter, Encoding, Sheet
 from flowsim.cli.terminal import say, show
 from flowsim.errors import FlowsimError
@@ -22,8 +23,8 @@ def _column(holds: str) -> Any:
 
 def command(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A CSV or xlsx file, or a bundled life table's name.")],
-    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw survivorship and fecundity.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    plot: options.Plot = None,
+    as_json: options.Json = False,
     to_model: Annotated[Path | None, typer.Option(metavar="OUT.json", help="Write the matching model.")] = None,
     carrying_capacity: Annotated[
         float | None, typer.Option(metavar="K", help="Make that model level off at this total.")
@@ -74,8 +75,7 @@ def command(
 
         save_figure(plot_life_tables(tables), plot)
     if model is not None and to_model is not None:
-        model.save(to_model)
-        say(f"wrote {to_model}")
+        say("\n".join([*model.save(to_model), f"wrote {to_model}"]))
     if as_json:
         show(json.dumps({"tables": [one.to_dict() for one in tables]}, indent=2))
     else:
