@@ -18,8 +18,8 @@ from flowsim.equations.world import Stopped
 from flowsim.errors import FlowsimError
 
 _MOST_MOMENTS, _FEWEST_MOMENTS = 60, 4
-# Work is counted in operations on numbers, of which the interpreter does about a million a second.
-_WORK_TO_INTERPRET = 1_500_000
+# Work is counted in operations on single numbers.
+_WORK_TO_INTERPRET = 400_000
 _WORK_AT_MOMENTS = 400_000
 
 

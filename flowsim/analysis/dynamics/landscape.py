@@ -55,7 +55,7 @@ def survey(system: System, course: Course) -> Landscape:
 
 def resurvey(known: Landscape, system: System) -> Landscape:
     """For the same model with other parameters."""
-    system = system.without([stock for stock in system.stocks if stock.key in {one.key for one in known.counters}])
+    system = system.without(known.counters)
     if len(system.owners) != len(known.typical):
         raise FlowsimError("the parameter changes how many items the stocks have")
     totals = _totals(system, known.visited, known.typical) if len(known.totals.values) else known.totals

@@ -111,7 +111,7 @@ class _Isolated(Probe):
             supply = iter(seeds(inputs, watch))
             given = {source: refilled(moment[source], supply) for source in sources}
             values, slopes = split(self._result(moment, formula, given), len(inputs))
-            slopes = np.nan_to_num(slopes.reshape(len(values), len(inputs)))
+            slopes = np.nan_to_num(slopes)
             slopes[(np.abs(slopes * inputs) < 1e-14 * np.abs(values)[:, None]) & (inputs != 0)] = 0
             blocks = np.split(slopes, np.cumsum([len(part) for part in parts])[:-1], axis=1)
             for source, block in zip(sources, blocks, strict=True):

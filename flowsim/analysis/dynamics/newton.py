@@ -56,7 +56,9 @@ def _iterate(land: Landscape, x: np.ndarray, turns: int) -> tuple[np.ndarray, Lo
         if not (np.isfinite(matrix).all() and np.isfinite(wrong).all() and wrong.any()):
             break
         move = -_solve(matrix / rows[:, None], wrong) * sizes
-        for share in _SHARES:
+        if np.all(np.abs(move) <= 1e-15 * np.abs(x) + 1e-18 * land.typical):
+            break
+        for share in _SHARES[: 1 if is_at_rest(land, x, local) else None]:
             trial = _admitted(land, x + share * move)
             with suppress(*FAILURES):
                 if np.linalg.norm(residual(trial, system.change(trial)) / rows) < np.linalg.norm(wrong) * (1 - 1e-4):
@@ -65,7 +67,7 @@ def _iterate(land: Landscape, x: np.ndarray, turns: int) -> tuple[np.ndarray, Lo
             break
         x, local = trial, system.local(trial)
         crawls += share < 0.1
-        if crawls > 8 or np.all(np.abs(move) <= 1e-14 * (np.abs(x) + 1e-4 * land.typical)):
+        if crawls > 8 or (len(x) > LARGE and is_at_rest(land, x, local)):
             break
     return x, local
 

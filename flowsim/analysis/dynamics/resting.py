@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from flowsim.analysis.dynamics.budget import Budget, OutOfTime
 from flowsim.analysis.dynamics.findings import Findings
 from flowsim.analysis.dynamics.landscape import Landscape
 from flowsim.analysis.dynamics.newton import is_at_rest
@@ -18,9 +19,12 @@ MOST_EQUILIBRIA = 16
 _LATER = (0.0137, 0.211, 0.618, 1.414, 3.142, 17.32)  # in lengths of the run, and in step with no likely cycle
 
 
-def find_equilibria(land: Landscape, work: int, findings: Findings) -> None:
+def find_equilibria(land: Landscape, work: int, findings: Findings, budget: Budget) -> None:
     notes, subject = findings.notes["equilibria"], land.system.subject
-    outcome = search(land, work)
+    is_linear = findings.projection_matrix is not None
+    land.system.machine.keep_to(budget.share(0.6))
+    outcome = search(land, work, is_linear)
+    land.system.machine.keep_to(budget)
     found, obstacles = outcome.found, subject.obstacles()  # the search may have met more of them than the run did
     if outcome.cut_short:
         notes.append("Cut short by the time limit: there may be more equilibria.")
@@ -47,13 +51,18 @@ def find_equilibria(land: Landscape, work: int, findings: Findings) -> None:
         notes.append(
             f"Of the {len(found)} that were found, the {MOST_EQUILIBRIA} nearest the end of the run are listed."
         )
-    if found:
+    if is_linear and found and not found[0].freedom:
+        notes.append("A linear model has no other.")
+    elif found:
         notes.append(f"Searched from {outcome.starts} starts; there may be others.")
     else:
         notes.append(f"None was found from {outcome.starts} starts, which does not prove that there is none.")
     for rest in found[:MOST_EQUILIBRIA]:
-        is_linear = findings.projection_matrix is not None
-        findings.equilibria.append(unjudged(land, rest) if obstacles else judge(land, rest, is_linear))
+        try:
+            findings.equilibria.append(unjudged(land, rest) if obstacles else judge(land, rest, is_linear))
+        except OutOfTime:
+            findings.equilibria.append(unjudged(land, rest))
+            findings.equilibria[-1].notes.append("No verdict: cut short by the time limit.")
 
 
 def _rests_later(land: Landscape, x: np.ndarray) -> bool:

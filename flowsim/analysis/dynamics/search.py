@@ -13,7 +13,7 @@ from flowsim.analysis.dynamics.budget import OutOfTime
 from flowsim.analysis.dynamics.landscape import LARGE, Landscape
 from flowsim.analysis.dynamics.newton import settle
 
-_MOST_STARTS, _FEWEST_STARTS = 120, 4
+_MOST_STARTS, _FEWEST_STARTS = 120, 6
 _WORK = 25_000  # starts × the work of one evaluation
 _MOST_OF_A_CONTINUUM = 2
 
@@ -33,7 +33,7 @@ class Search:
     cut_short: bool = False
 
 
-def search(land: Landscape, work: int) -> Search:
+def search(land: Landscape, work: int, is_linear: bool = False) -> Search:
     outcome = Search()
     most = min(_MOST_STARTS, max(_FEWEST_STARTS, _WORK // (work + 1)))
     try:
@@ -45,6 +45,8 @@ def search(land: Landscape, work: int) -> Search:
             rest = Rest(x, _freedom(land, x))
             if not rest.freedom or (is_natural and _stands_for_continuum(land, x, outcome.found)):
                 outcome.found.append(rest)
+            if is_linear and not rest.freedom:
+                break
     except OutOfTime:
         outcome.cut_short = True
     outcome.found.sort(key=lambda rest: (has_negatives(land, rest.x), land.distance(land.visited[-1], rest.x)))
@@ -60,12 +62,15 @@ def _starts(land: Landscape, found: list[Rest], most: int) -> Iterator[tuple[np.
     """Each with whether it is a state that the modeller would recognise."""
     visited, typical, count = land.visited, land.typical, len(land.typical)
     yield visited[-1], True
-    yield np.where(np.abs(visited[0]) == np.abs(visited[0]).max(), visited[0], 0.0) * _gathered(land), True
-    yield visited[len(visited) // 2 :].mean(axis=0), False
+    if count <= LARGE or not found:
+        yield visited[len(visited) // 2 :].mean(axis=0), False
+    if len(land.totals.values):
+        yield np.where(np.abs(visited[0]) == np.abs(visited[0]).max(), visited[0], 0.0) * _gathered(land), True
     yield np.zeros(count), not len(land.totals.values)
     if count > LARGE:
         return
-    yield from ((x, False) for x in visited[:: max(1, len(visited) // 4)])
+    yield visited[0], True
+    yield from ((x, False) for x in visited[2 :: max(1, len(visited) // 4)])
     scatter = np.random.default_rng(0)
     for turn in range(most * 3 // 4):
         reach = (1, 2, 4)[turn % 3]
@@ -103,7 +108,10 @@ def _freedom(land: Landscape, x: np.ndarray) -> int:
     matrix = np.nan_to_num(land.totals.reduced(land.system.local(x).jacobian), posinf=1e100, neginf=-1e100) * sizes
     if not len(free):
         return 0
-    flat = linalg.null_space(matrix / np.abs(matrix).max(axis=1, keepdims=True).clip(1e-300), rcond=1e-10)
+    matrix /= np.abs(matrix).max(axis=1, keepdims=True).clip(1e-300)
+    if np.linalg.cond(matrix, 1) < 1e10:
+        return 0
+    flat = linalg.null_space(matrix, rcond=1e-10)
     for way in (1, -1) if flat.size else ():
         move = land.totals.completed(way * flat.sum(axis=1) * sizes)
         move *= 1e-3 / np.max(np.abs(move) / land.sizes(x))

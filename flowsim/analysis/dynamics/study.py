@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg
+from threadpoolctl import threadpool_limits
 
 from flowsim.analysis.dynamics.budget import Budget, OutOfTime
 from flowsim.analysis.dynamics.course import cause_of, follow
@@ -46,6 +47,7 @@ class Range:
 def study(simulator: Simulator, inputs: Inputs, most_loops: int, seconds: float, scan: Range | None) -> Findings:
     with (
         deep_stack(),
+        threadpool_limits(1, "blas"),  # on a busy machine its threads wait for each other, and cannot be cut short
         np.errstate(all="ignore"),
         warnings.catch_warnings(action="ignore", category=linalg.LinAlgWarning),
     ):
@@ -125,7 +127,7 @@ class _Study:
             if not obstacles:
                 with self._part("growth"):
                     self._growth(land)
-            find_equilibria(land, self._course.work, findings)
+            find_equilibria(land, self._course.work, findings, budget)
 
     def _describe(self, land: Landscape) -> None:
         findings, names = self.findings, land.system.names

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from copy import copy
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,7 +29,7 @@ class Local:
     jacobian: np.ndarray  # of `change`
     turnover: np.ndarray  # the size of the terms whose sum is `change`
     watch: Watch
-    limited: bool  # a non-negative stock holds its flows back
+    limited: bool = False  # a non-negative stock holds its flows back
 
 
 class _Steady(Probe):
@@ -58,7 +57,7 @@ class System:
         self._euler = Step(self.machine, plan.stocks, plan.transfers, "RK1")
         self.time = plan.clock.end
         moved = {end for one in plan.transfers for end in (one.flow.source, one.flow.target)} | set(plan.next_values)
-        self.stocks = [stock for stock in plan.stocks if stock.key in moved]
+        self._choose([stock for stock in plan.stocks if stock.key in moved])
         self.constants = {
             name: number
             for stock in plan.stocks
@@ -68,15 +67,18 @@ class System:
 
     def without(self, stocks: Sequence[Element]) -> System:
         """The same system with these stocks, which nothing reads, left out."""
-        smaller = copy(self)
-        smaller.stocks = [stock for stock in self.stocks if stock not in stocks]
-        vars(smaller).pop("owners", None)
+        smaller, keys = copy(self), {stock.key for stock in stocks}
+        smaller._choose([stock for stock in self.stocks if stock.key not in keys])
         return smaller
 
-    @cached_property
-    def owners(self) -> list[Element]:
-        """The stock of each state."""
-        return [stock for stock in self.stocks for _ in numbers_in(self._initial[stock.key])]
+    def _choose(self, stocks: list[Element]) -> None:
+        self.stocks = stocks
+        self.owners: list[Element] = []  # the stock of each state
+        self._rows: dict[str | None, tuple[slice, Value]] = {}  # each stock's states, and zeros in its shape
+        for stock in stocks:
+            initial, first = self._initial[stock.key], len(self.owners)
+            self.owners += [stock] * len(numbers_in(initial))
+            self._rows[stock.key] = slice(first, len(self.owners)), multiply(initial, 0.0)
 
     @property
     def names(self) -> list[str]:
@@ -95,12 +97,11 @@ class System:
         return np.array([self.initial, *(row for row in rows if len(row) == len(self.owners))])
 
     def change(self, x: np.ndarray) -> np.ndarray:
-        return np.array(self._change(x.tolist())[0], dtype=float)
+        return self._local(x, x.tolist(), Watch(), inputs=0).change
 
     def local(self, x: np.ndarray, watch: Watch | None = None) -> Local:
         watch = watch or Watch()
-        change, turnover, limited = self._change(seeds(x, watch), watch)
-        return Local(*split(change, len(x)), turnover, watch, limited)
+        return self._local(x, seeds(x, watch), watch, len(x))
 
     def step(self, states: Sequence[Scalar], euler: bool = False) -> list[Scalar]:
         """The states one step later, by the model's own method unless Euler's is asked for."""
@@ -112,36 +113,41 @@ class System:
         self._place(x.tolist())
         self._euler.check_stocks()
 
-    def _change(self, states: list[Scalar], watch: Watch | None = None) -> tuple[list[Scalar], np.ndarray, bool]:
-        sizes = np.abs([value_of(state) for state in states])
-        if self.subject.is_discrete:
-            return [new - old for new, old in zip(self.step(states), states, strict=True)], sizes, False
-        rates, turnover = self._net_rates(states)
-        if not any(stock.non_negative for stock in self.stocks):
-            return rates, turnover, False
-        # The limit belongs to the step, not to the rates. It counts only where it changes the result.
-        duration, switches = self.subject.plan.clock.step, watch.switches[:] if watch else []
-        moved = [(new - old) / duration for new, old in zip(self.step(states, euler=True), states, strict=True)]
-        held_back = np.abs([value_of(a) - value_of(b) for a, b in zip(rates, moved, strict=True)])
-        if np.any(held_back > 1e-12 * (turnover + sizes / duration)):
-            return moved, turnover + sizes / duration, True
-        if watch:
-            watch.switches = switches
-        return rates, turnover, False
+    def _local(self, x: np.ndarray, states: Sequence[Scalar], watch: Watch, inputs: int) -> Local:
+        def stepped(duration: float) -> Local:
+            following, slopes = split(self.step(states, euler=True), inputs)
+            change, jacobian = following - x, slopes - np.eye(len(x), inputs)
+            return Local(change / duration, jacobian / duration, np.abs(x) / duration, watch)
 
-    def _net_rates(self, states: list[Scalar]) -> tuple[list[Scalar], np.ndarray]:
+        if self.subject.is_discrete:
+            return stepped(1.0)
+        free = self._net_rates(states, watch, inputs)
+        if not any(stock.non_negative for stock in self.stocks):
+            return free
+        # The limit belongs to the step, not to the rates. It counts only where it changes the result.
+        switches = watch.switches[:]
+        limited = stepped(self.subject.plan.clock.step)
+        limited.turnover += free.turnover
+        if np.any(np.abs(limited.change - free.change) > 1e-12 * limited.turnover):
+            return replace(limited, limited=True)
+        watch.switches = switches
+        return free
+
+    def _net_rates(self, states: Sequence[Scalar], watch: Watch, inputs: int) -> Local:
         self._place(states)
-        plan = self.subject.plan
-        nothing = {stock.key: multiply(self._initial[stock.key], 0.0) for stock in self.stocks}
-        net, gross = dict(nothing), {key: np.zeros(len(numbers_in(zero))) for key, zero in nothing.items()}
+        plan, count = self.subject.plan, len(states)
+        net = Local(np.zeros(count), np.zeros((count, inputs)), np.zeros(count), watch)
         for transfer in plan.transfers:
             for key, amount in ((transfer.flow.source, -transfer.taken), (transfer.flow.target, transfer.added)):
-                if key in net:
-                    rate = multiply(self.machine.value(transfer.flow.key), amount / plan.clock.step)
-                    term = add(nothing[key], collapse(rate, nothing[key]))
-                    net[key] = add(net[key], term)
-                    gross[key] += np.abs(self._checked([value_of(x) for x in numbers_in(term)], len(gross[key])))
-        return self._flat(net), np.concatenate(list(gross.values()))
+                if key in self._rows:
+                    rows, nothing = self._rows[key]
+                    rate = add(nothing, collapse(self.machine.value(transfer.flow.key), nothing))
+                    rates, slopes = split(self._checked(numbers_in(rate), rows.stop - rows.start), inputs)
+                    factor = amount / plan.clock.step
+                    net.change[rows] += factor * rates
+                    net.jacobian[rows] += factor * slopes
+                    net.turnover[rows] += np.abs(factor * rates)
+        return net
 
     def _place(self, states: Sequence[Scalar]) -> None:
         supply = iter(states)
@@ -168,4 +174,6 @@ def split(numbers: Sequence[Scalar], inputs: int) -> tuple[np.ndarray, np.ndarra
     """Their values, and a row of derivatives for each."""
     flat = np.zeros(inputs)
     slopes = [number.slope if type(number) is Dual else flat for number in numbers]
-    return np.array([value_of(number) for number in numbers], dtype=float), np.array(slopes)
+    return np.array([value_of(number) for number in numbers], dtype=float), np.array(slopes).reshape(
+        len(numbers), inputs
+    )
