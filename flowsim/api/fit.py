@@ -28,6 +28,7 @@ from flowsim.formats.text import FilePath
 from flowsim.model.document import Scenario
 from flowsim.model.names import UniqueNames
 from flowsim.views.fit_text import fit_text, optimum_text, optimum_title
+from flowsim.views.progress import progress_bar
 from flowsim.views.report_text import for_json, preformatted
 
 if TYPE_CHECKING:
@@ -160,7 +161,8 @@ def fit(
         residuals = Residuals(experiment, Observations(experiment.plan, series), noise)
     except FlowsimError as error:
         raise error.locate(file=file and os.fspath(data)) from None
-    found = calibrate(residuals, confidence, population, notes + left_out)
+    with progress_bar("Searching") as experiment.pulse:
+        found = calibrate(residuals, confidence, population, notes + left_out)
     description = f"Fitted to {file.name if file else 'observations'}."
     return Fit(**vars(found), _setup=setup, _description=description, _data_file=file)
 
@@ -184,7 +186,8 @@ def optimize(
         raise FlowsimError(
             f'"{name}" is a vector, and the goal must be one number', file=experiment.plan.file, hint=hint
         )
-    found = optimise(experiment, Outputs(experiment.plan, columns, judged), goal, population)
+    with progress_bar("Searching") as experiment.pulse:
+        found = optimise(experiment, Outputs(experiment.plan, columns, judged), goal, population)
     return Optimum(**vars(found), _setup=setup, _description=f"{optimum_title(found)}.")
 
 

@@ -15,12 +15,12 @@ from flowsim.analysis.sensitivity.outputs import Outputs, Statistic
 from flowsim.analysis.sensitivity.study import study
 from flowsim.api.model import Model, simulator_of
 from flowsim.api.varied import configure_varied
-from flowsim.engine.interpreted import Pulse
 from flowsim.engine.seeds import Seed
 from flowsim.engine.table import UnknownSeries
 from flowsim.errors import FlowsimError, did_you_mean
 from flowsim.formats.text import FilePath
 from flowsim.model import name_key
+from flowsim.views.progress import progress_bar
 from flowsim.views.report_text import for_json, preformatted
 from flowsim.views.sensitivity_text import sensitivity_text
 
@@ -39,7 +39,6 @@ class Setup:
     seed: int | None
     backend: str
     settings: Mapping[str, Any] = field(default_factory=dict)
-    pulse: Pulse | None = None
 
     @property
     def run_seed(self) -> Seed:
@@ -53,7 +52,7 @@ class Setup:
         model = self.prepared_model()
         factors = factors_of(simulator_of(model).plan, self.vary, fixed=self.params or ())
         simulator, inputs, varied = configure_varied(model, {factor.name: np.ones(1) for factor in factors})
-        return Experiment(simulator, inputs, factors, list(varied), self.run_seed, self.backend, self.pulse)
+        return Experiment(simulator, inputs, factors, list(varied), self.run_seed, self.backend)
 
 
 class Sensitivity(Study):
@@ -106,7 +105,8 @@ def sensitivity(
     if not names:
         raise FlowsimError("the model has no stocks to judge", file=plan.file, hint="Name an output with --only.")
     outputs = Outputs(plan, columns_of(experiment.layout(names), names), judged)
-    return Sensitivity(**vars(study(experiment, outputs, analysis, samples, confidence)))
+    with progress_bar("Running") as experiment.pulse:
+        return Sensitivity(**vars(study(experiment, outputs, analysis, samples, confidence)))
 
 
 def names_in(only: Iterable[str] | None) -> list[str]:

@@ -22,7 +22,7 @@ from flowsim.equations.operators import (
     total,
 )
 from flowsim.equations.scalars import Flag, Scalar, choose, negated
-from flowsim.equations.values import Value, Vector
+from flowsim.equations.values import WILDCARD, Value, Vector
 from flowsim.errors import EquationError
 
 Rates = Mapping[str, Value]
@@ -187,13 +187,37 @@ def _limit(level: Value, amount: Value) -> Value:
 
 
 def collapse(amount: Value, level: Value) -> Value:
-    """Sum an amount over the dimensions that the stock does not have."""
+    """An amount in the shape of a stock: summed over the dimensions that the stock does not have."""
     if not isinstance(level, Vector):
         return total(amount)
     if _depth(amount) < _depth(level):
         raise EquationError("the flow needs a value for each item of its stock", hint="Make the flow a vector too.")
-    if _depth(amount) == _depth(level):
+    return _keyed_like(amount, level) if _depth(amount) == _depth(level) else _summed(amount, level)
+
+
+def _summed(amount: Value, level: Value) -> Value:
+    if not isinstance(level, Vector):
+        return total(amount)
+    if _depth(amount) < _depth(level):
+        raise EquationError("the flow's keys do not match those of its stock")
+    if _names(amount) != _names(level):
+        return _summed(amount.fold(add, "Add"), level)
+    return pair_items(level, amount, lambda inner_level, inner_amount: _summed(inner_amount, inner_level))
+
+
+def _keyed_like(amount: Value, level: Value) -> Value:
+    """Items without keys pair up by position, and a stock never takes on its flow's keys."""
+    if not (isinstance(amount, Vector) and isinstance(level, Vector)) or not _has_keys(amount):
         return amount
-    if amount.keys and level.keys and {key.lower() for key in amount.keys} != {key.lower() for key in level.keys}:
-        return collapse(amount.fold(add, "Add"), level)
-    return pair_items(level, amount, lambda inner_level, inner_amount: collapse(inner_amount, inner_level))
+    if amount.keys and level.keys and _names(amount) != _names(level) and WILDCARD not in amount.keys:
+        raise EquationError("the flow's keys do not match those of its stock")
+    paired = pair_items(level, amount, lambda inner_level, inner_amount: _keyed_like(inner_amount, inner_level))
+    return paired if level.keys or not paired.keys else Vector(paired.items)
+
+
+def _names(vector: Vector) -> set[str]:
+    return {key.lower() for key in vector.keys or ()}
+
+
+def _has_keys(value: Value) -> bool:
+    return isinstance(value, Vector) and len(value) > 0 and (bool(value.keys) or _has_keys(value.at(0)))

@@ -10,7 +10,7 @@ from flowsim import limits
 from flowsim.compiler.ordering import ancestors
 from flowsim.compiler.plan import Element, Formula, Plan
 from flowsim.compiler.scan import defined_names
-from flowsim.engine.adaptive_refusals import USE_FIXED_STEPS, Globals, refusal
+from flowsim.engine.adaptive_refusals import Globals, refusal
 from flowsim.engine.adaptive_timing import Reading, Timing, bent, reads_time
 from flowsim.engine.interpreter import Interpreter
 from flowsim.engine.overrides import Inputs
@@ -23,7 +23,7 @@ from flowsim.errors import EquationError, FlowsimError
 
 _STAIRS = {"round", "floor", "ceiling"}
 _SWITCHES = {"ifthenelse", "sign", "abs", "max", "min", "median", "lookup", *_STAIRS}
-_SPELL_IT_OUT = f"Write it with Step, Pulse, or a comparison of the time with a constant. Or: {USE_FIXED_STEPS}"
+_SPELL_IT_OUT = "Write it with Step, Pulse or a comparison of the time with a constant, or use --method rk4 or euler."
 
 
 class Breaks:
@@ -58,7 +58,8 @@ class Breaks:
                 shared |= dict.fromkeys(defined_names(formula.tree) & shared.keys(), unknown)
         for formula in (*used, element.formula):
             self._reading = Reading(formula, self._timings, unknown, shared)
-            for node, self._before in self._reading.nodes():
+            for node, before in self._reading.nodes():
+                self._before = before
                 try:
                     self._visit(node)
                 except FlowsimError as error:
@@ -131,7 +132,7 @@ class Breaks:
         periods = self._times(arguments[3]) if len(arguments) > 3 else [-1.0]
         for start, width, period in product(set(starts), set(widths), set(periods)):
             if width <= 0:
-                hint = f"Give it a width: Pulse(start, height, width). Or: {USE_FIXED_STEPS}"
+                hint = "Give it a width, as in Pulse(start, height, width), or use --method rk4 or euler."
                 raise refusal("a pulse without a width lasts for one time step", hint)
             turns = range(1)
             if period > 0:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.optimize import differential_evolution
+from scipy.optimize import OptimizeResult, differential_evolution
 from scipy.stats import qmc
 
 from flowsim.analysis.sensitivity.experiment import Experiment, check_size, whole_number
@@ -70,6 +70,12 @@ class Search:
         working = costs[: self._population][np.isfinite(costs[: self._population])]
         # The lower quartile, since costs can span hundreds of orders of magnitude.
         spread = np.quantile(working, 0.25) - working[0] or working[-1] - working[0]
+
+        def report(intermediate_result: OptimizeResult) -> None:
+            if self.experiment.pulse:
+                narrowed = np.log(np.std(intermediate_result.population_energies) / spread) / np.log(tolerance)
+                self.experiment.pulse(min(1.0, np.fmax(narrowed, intermediate_result.nit / _GENERATIONS)))
+
         with np.errstate(all="ignore"):
             found = differential_evolution(
                 lambda places: self.costs(places.T),
@@ -82,6 +88,7 @@ class Search:
                 tol=0,
                 atol=tolerance * spread,
                 rng=random,
+                callback=report,
                 polish=False,
                 vectorized=True,
                 updating="deferred",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from numbers import Integral, Real
@@ -39,7 +39,7 @@ class Experiment:
     places: Sequence[tuple[str, int]]  # each factor's input and item
     seed: Seed
     backend: str
-    pulse: Pulse | None = None
+    pulse: Pulse | None = None  # for the analysis to tell how far it is
     runs: int = field(default=0, init=False)
     failed: int = field(default=0, init=False)
     _first_failure: str = field(default="", init=False)
@@ -48,11 +48,13 @@ class Experiment:
     def plan(self) -> Plan:
         return self.simulator.plan
 
-    def measure(self, points: np.ndarray, recording: Recording, read: Callable[[Table], np.ndarray]) -> np.ndarray:
+    def measure(
+        self, points: np.ndarray, recording: Recording, read: Callable[[Table], np.ndarray], pulse: Pulse | None = None
+    ) -> np.ndarray:
         """`read` makes a row of numbers of each run. A run that fails, or lacks one of them, gives a row of NaN."""
         pieces: list[tuple[slice, np.ndarray]] = []
         start = 0
-        with closing(self._batches(points, recording, self.pulse)) as batches:
+        with closing(self._batches(points, recording, pulse)) as batches:
             for batch in batches:
                 part = slice(start, start := start + len(batch.table.rows))
                 rows = _read(batch.table, read)
@@ -97,7 +99,7 @@ class Experiment:
     def hopeless(self, cause: str) -> FlowsimError:
         return FlowsimError(cause, file=self.plan.file, hint=self._first_failure or None)
 
-    def _batches(self, points: np.ndarray, recording: Recording, pulse: Pulse | None) -> Any:
+    def _batches(self, points: np.ndarray, recording: Recording, pulse: Pulse | None) -> Generator[Batch, None, None]:
         varied = dict(zip(self.places, np.ascontiguousarray(points.T), strict=True))
         job = Job(self.simulator, self.inputs, recording, self.backend)
         return run_in_parts(job, Runs(len(points), varied, self.seed), pulse)

@@ -29,7 +29,7 @@ def study(experiment: Experiment, outputs: Outputs, analysis: str, samples: int 
     design = DESIGNS[kind](experiment.factors, experiment.seed.number, confidence, samples)
     groups, runs, factors = design.points.shape
     check_size(groups * runs * len(outputs.columns))
-    values = experiment.measure(design.points.reshape(-1, factors), outputs.recording, outputs.read)
+    values = experiment.measure(design.points.reshape(-1, factors), outputs.recording, outputs.read, experiment.pulse)
     values = values.reshape(groups, runs, -1)
     kept = np.isfinite(values).all(axis=(1, 2))
     if kind == "tornado":
