@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from flowsim.errors import FlowsimError, FlowsimWarning
+from flowsim.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from flowsim.api.analysis import Analysis
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
     from flowsim.api.result import Result
     from flowsim.api.sweep import Sweep
 
-__version__ = "0.1.0"
 __all__ = [
     "Analysis",
     "Builder",

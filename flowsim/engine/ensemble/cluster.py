@@ -12,12 +12,12 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from flowsim import __version__
 from flowsim.engine.batch import Batch, Runs
 from flowsim.engine.ensemble.crew import Promise
 from flowsim.engine.ensemble.job import Job
 from flowsim.engine.interpreted import Pulse
 from flowsim.errors import FlowsimError, FlowsimWarning
+from flowsim.version import __version__
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.002
