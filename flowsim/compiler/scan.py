@@ -41,6 +41,18 @@ def assigned_at_top(tree: Node) -> set[str]:
     return {target.name for target in targets if isinstance(target, syntax.Name)}
 
 
+def _may_return(node: Node) -> bool:
+    """A `return` inside a function's definition leaves only that function."""
+    pending = [node]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, syntax.Return):
+            return True
+        if not isinstance(node, syntax.Function):
+            pending += syntax.children(node)
+    return False
+
+
 class Scanner:
     def __init__(self, elements: Mapping[str, Element], globals_: Node) -> None:
         self.problems: list[Problem] = []
@@ -83,7 +95,7 @@ class Scanner:
                 return [(below[0], certainty), *((child, maybe) for child in below[1:])]
             case syntax.Block():
                 for index, statement in enumerate(below[:-1]):
-                    if any(isinstance(inner, syntax.Return) for inner in syntax.walk(statement)):
+                    if _may_return(statement):
                         return [(child, certainty if i <= index else maybe) for i, child in enumerate(below)]
         return [(child, certainty) for child in below]
 
