@@ -29,9 +29,7 @@ class Past:
         self._rings: dict[Hashable, tuple[storage.Shape, Array, Entries]] = {}
 
     def recall(self, slot: Hashable, index: Scalar, reach: Scalar, shape: storage.Shape) -> Value:
-        if slot not in self._rings:
-            self._rings[slot] = (shape, self._trace.allocate(0, "carried"), Entries(shape.width, 1))
-        shape, array, entries = self._rings[slot]
+        shape, array, entries = self._ring(slot, shape)
         if isinstance(reach, Term) and self._steps * shape.width <= _WHOLE_RUN_CELLS:
             reach = self._steps
         back = math.ceil(reach if 0 <= float(reach) < self._steps else self._steps)
@@ -42,10 +40,18 @@ class Past:
         return self._at(slot, index)
 
     def remember(self, slot: Hashable, step: Scalar, value: Value) -> None:
-        if slot in self._rings:
-            if (shape := storage.shape_of(value)) != self._rings[slot][0]:
-                raise Misshapen(slot, shape)
-            storage.assign(self._trace, self._at(slot, step), value)
+        shape = storage.shape_of(value)
+        if shape is None and slot not in self._rings:
+            return
+        if shape is None or shape != self._ring(slot, shape)[0]:
+            raise Misshapen(slot, shape)
+        storage.assign(self._trace, self._at(slot, step), value)
+
+    def _ring(self, slot: Hashable, shape: storage.Shape) -> tuple[storage.Shape, Array, Entries]:
+        """It grows as recalls show how far back they reach."""
+        if slot not in self._rings:
+            self._rings[slot] = (shape, self._trace.allocate(shape.width, "carried"), Entries(shape.width, 1))
+        return self._rings[slot]
 
     def _at(self, slot: Hashable, index: Scalar) -> Value:
         shape, array, entries = self._rings[slot]

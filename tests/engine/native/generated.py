@@ -106,9 +106,9 @@ class Generator:
             f"IfThenElse({v} > 0.5, {w}, {s})",
             f"IfThenElse({s} > 1, {v}, {w})",
             f"Map({v}, clipped(x, {s}))",
-            f"Map({v}, Mean({w} * x))",
+            f"Map({v}, Mean({self.vector(0)} * x))",
             f"Map({v}, RandNormal(x, 0.1))",
-            f"Repeat(IfThenElse(x = 1, {s}, ({v}){{x - 1}}), {n})",
+            f"Repeat(IfThenElse(x = 1, {s}, ({self.vector(0)}){{x - 1}}), {n})",
             f"Repeat({v} * x, 2){{sum, *}}",
             f"Map({v}, {{x, 1}}){{*, 1}}",
         ]

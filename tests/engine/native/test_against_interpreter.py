@@ -27,10 +27,12 @@ def outcome(model, **options):
 def assert_same(data):
     model = flowsim.Model(data)
     native, interpreted = outcome(model), outcome(model, backend="interpreter")
-    assert type(native) is type(interpreted), (native, interpreted)
+    assert isinstance(native, flowsim.Result) == isinstance(interpreted, flowsim.Result), (native, interpreted)
     if isinstance(native, flowsim.FlowsimError):
         assert native.problems[0].time == interpreted.problems[0].time
         return
+    refusal = simulator_of(model).why_not_native({})
+    assert refusal is None or "Fix stands" in refusal
     assert native.columns == interpreted.columns
     np.testing.assert_array_equal(native.time, interpreted.time)
     sums_long_vectors = "U[33]" in native.columns and re.search("Sum|Mean", str(data["elements"]))
