@@ -100,7 +100,7 @@ def as_equation(value: Any) -> Equation:
     if isinstance(value, str | bool):
         return value
     if isinstance(value, Real):
-        if not abs(value) < 2**1024:
+        if not -(2**1024) < value < 2**1024:  # type: ignore[operator]
             raise FlowsimError(f"its value must be a finite number, not {value}")
         return float(value)
     if isinstance(value, Mapping):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -74,7 +75,7 @@ class Simulator:
             return native.run_batch(shared, runs, recording, pulse)
         outcomes: list[Table | FlowsimError] = []
         for run in range(runs.count):
-            report = pulse and (lambda share, run=run: pulse((run + share) / runs.count))
+            report = None if pulse is None else partial(_report_share, pulse, run, runs.count)
             try:
                 outcomes.append(self.run(runs.inputs(run, shared), recording, runs.seed_of(run), backend, report)[0])
             except FlowsimError as error:
@@ -112,3 +113,7 @@ class Simulator:
                     pinned, native = refusal.pinned, str(refusal)
                 self._programs = [(pinned, native), *self._programs[: _VARIANTS_KEPT - 1]]
         return native if isinstance(native, str) else native.refusal_to_record(recording.keys) or native
+
+
+def _report_share(pulse: Pulse, run: int, count: int, share: float) -> None:
+    pulse((run + share) / count)

@@ -55,7 +55,7 @@ class TracedRun:
                     self.step.fill(element)
                 value, array = tracer.slots[element.key]
                 self.program.levels[element.key] = array
-                self._publish(element, value, array, constant=False, fill=[])
+                self._publish(element, value, array, constant=False)
             else:
                 self._evaluate(element, self.program.setup)
         tracer.finish_start()
@@ -88,7 +88,7 @@ class TracedRun:
             if array is None and not storage.is_known(value) and not _is_cheap(value, changing):
                 value, array = storage.store(trace, value)
             if not (changing and tracer.starting):
-                self._publish(element, value, array, constant=not changing, fill=[])
+                self._publish(element, value, array, constant=not changing)
         (block if changing else self.program.setup).extend(statements)
         if changing and block is tracer.rates:
             self._stage_size += self.program.size - size
@@ -103,9 +103,8 @@ class TracedRun:
             else None
         )
 
-    def _publish(
-        self, element: Element, value: Value, array: Array | None, constant: bool, fill: list[Statement]
-    ) -> None:
+    def _publish(self, element: Element, value: Value, array: Array | None, constant: bool) -> None:
+        fill: list[Statement] = []
         shape = None if element.hidden else storage.shape_of(value)
         if shape is None:
             return

@@ -39,7 +39,7 @@ class Substitution:
         if type(node) is Position:
             offset, strides, stride = self._moved(node)
             fixed = position(self.trace, offset, strides)
-            return fixed + self.computed * float(stride) if stride else fixed
+            return fixed + self.computed * float(stride) if stride and self.computed is not None else fixed
         if type(node) is Cell:
             offset, strides, stride = self._moved(node)
             entries = node.entries

@@ -35,7 +35,7 @@ def _axes(shape: object) -> tuple[Axis, ...] | None:
 def _paths(shape: object) -> Iterator[Path]:
     if isinstance(shape, Several):
         for label, item in zip(_labels(shape), shape.items, strict=True):
-            yield from ((label, *path) for path in _paths(item))
+            yield from ((label, *path) for path in _paths(item))  # type: ignore[misc]
     else:
         yield ()
 

@@ -48,12 +48,12 @@ class Kernel:
     def __init__(self, program: Program, clock: Clock, design: Design, memory: Memory) -> None:
         self.program, self.clock, self.design, self.memory = program, clock, design, memory
         outputs = [program.outputs[key] for key in design.recorded]
-        fills = [
-            [line for one in outputs if one.constant is constant for line in one.fill] for constant in (False, True)
-        ]
+        fills = [line for one in outputs if not one.constant for line in one.fill]
+        constant_fills = [line for one in outputs if one.constant for line in one.fill]
         varying = {memory.fault, *influenced_by(design.varied, program)} if design.lanes > 1 else ()
+        target = Target(program, memory, design.lanes, varying, design.careful)
         with deep_stack():
-            ir = write_module(Target(program, memory, design.lanes, varying, design.careful), *fills, design.optimised)
+            ir = write_module(target, fills, constant_fills, design.optimised)
         self._code = MachineCode(ir, "run", _PARAMETERS, design.optimised)
         self._preloaded = np.zeros((memory.preloaded, 1))
         for array in program.arrays:
