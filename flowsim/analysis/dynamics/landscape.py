@@ -42,8 +42,7 @@ def survey(system: System, course: Course) -> Landscape:
     """A stock that nothing reads would only hide the rest at rest, unless it is the far end of a conserved total."""
     whole = _survey(system, course, [])
     weights = whole.totals.weights
-    shared = weights[(weights >= 0).all(axis=1)].any(axis=0)
-    needed = {stock.key for stock, is_shared in zip(system.owners, shared, strict=True) if is_shared}
+    needed = {system.owners[state].key for state in weights[(weights >= 0).all(axis=1)].nonzero()[1]}
     plan = system.subject.plan
     needed |= system.subject.drivers | set(plan.next_values)
     needed |= {key for one in plan.transfers if (key := one.flow.source) and plan.elements[key].non_negative}

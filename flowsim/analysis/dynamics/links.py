@@ -44,7 +44,7 @@ def overall(signs: np.ndarray) -> float:
 
 def sources_of(plan: Plan, element: Element) -> list[str]:
     """The user's elements that a formula reads, directly or through its smooths."""
-    found, pending = set(), [element]
+    found, pending = set[str](), [element]
     for reader in pending:
         inflow = plan.elements[_inflow(plan, reader)] if reader.hidden and reader.holds_value else None
         new = ({inflow.key} if inflow else reader.needs.all()) - found

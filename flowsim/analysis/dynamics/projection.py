@@ -119,7 +119,7 @@ def _add_elasticities(growth: Growth, system: System, right: np.ndarray, left: n
     names = [name for key in keys for name in item_names(plan.elements[key].name, machine.compute(plan.elements[key]))]
     watch = Watch(values)
     supply = iter(seeds(values, watch))
-    machine.inputs = {**plain, **{key: tuple(next(supply) for _ in plain[key]) for key in keys}}  # type: ignore[dict-item]
+    machine.inputs = {**plain, **{key: tuple(next(supply) for _ in plain[key]) for key in keys}}  # type: ignore[misc]
     try:
         once, twice = (split(system.step((right * size).tolist()), len(values))[1] for size in (1, 2))
     except FAILURES:

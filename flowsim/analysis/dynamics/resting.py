@@ -19,6 +19,11 @@ MOST_EQUILIBRIA = 16
 _LATER = (0.0137, 0.211, 0.618, 1.414, 3.142, 17.32)  # in lengths of the run, and in step with no likely cycle
 
 
+def ruling_out_rest(obstacles: dict[Obstacle, list[str]]) -> dict[Obstacle, list[str]]:
+    """Time and fixed delays take away the verdicts, but leave points of rest to be found."""
+    return {kind: where for kind, where in obstacles.items() if kind not in (Obstacle.TIME, Obstacle.DELAY)}
+
+
 def find_equilibria(land: Landscape, work: int, findings: Findings, budget: Budget) -> None:
     notes, subject = findings.notes["equilibria"], land.system.subject
     is_linear = findings.projection_matrix is not None
@@ -28,8 +33,8 @@ def find_equilibria(land: Landscape, work: int, findings: Findings, budget: Budg
     found, obstacles = outcome.found, subject.obstacles()  # the search may have met more of them than the run did
     if outcome.cut_short:
         notes.append("Cut short by the time limit: there may be more equilibria.")
-    if set(obstacles) - {Obstacle.TIME, Obstacle.DELAY}:
-        notes.append(f"This does not apply: the model has {obstacle_text(obstacles)}.")
+    if fatal := ruling_out_rest(obstacles):
+        notes.append(f"This does not apply: the model has {obstacle_text(fatal)}.")
         return
     if obstacles:
         notes.append(f"Stability is not judged: the model has {obstacle_text(obstacles)}.")

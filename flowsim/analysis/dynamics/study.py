@@ -21,7 +21,7 @@ from flowsim.analysis.dynamics.links import link_signs
 from flowsim.analysis.dynamics.loops import find_loops
 from flowsim.analysis.dynamics.probe import Obstacle, Subject, obstacle_text, some_of
 from flowsim.analysis.dynamics.projection import growth_of, linear_form
-from flowsim.analysis.dynamics.resting import find_equilibria
+from flowsim.analysis.dynamics.resting import find_equilibria, ruling_out_rest
 from flowsim.analysis.dynamics.system import System
 from flowsim.analysis.dynamics.threshold import Threshold, find_crossings
 from flowsim.analysis.dynamics.timestep import check_step
@@ -110,9 +110,7 @@ class _Study:
         if obstacles:
             findings.notes["growth"].append(f"This does not apply: the model has {obstacle_text(obstacles)}.")
         with self._part("equilibria") as notes:
-            if fatal := {
-                kind: where for kind, where in obstacles.items() if kind not in (Obstacle.TIME, Obstacle.DELAY)
-            }:
+            if fatal := ruling_out_rest(obstacles):
                 notes.append(f"This does not apply: the model has {obstacle_text(fatal)}.")
                 return
             system = System(self._subject, budget)

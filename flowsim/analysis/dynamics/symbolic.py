@@ -28,7 +28,7 @@ class _Unreadable(Exception):
     pass
 
 
-def _refuse(*_: Any) -> NoReturn:
+def _refuse(*_: Any, **__: Any) -> NoReturn:
     raise _Unreadable
 
 
@@ -131,7 +131,7 @@ class Symbols(Interpreter):
 def _node(number: Value) -> Node:
     if not isinstance(number, (*NUMBER_TYPES, *FLAG_TYPES)):
         raise _Unreadable
-    return number.node if isinstance(number, Term) else Constant(number)
+    return number.node if isinstance(number, Term) else Constant(number)  # type: ignore[arg-type]
 
 
 def _chosen(condition: Term, a: Value, b: Value) -> Value:

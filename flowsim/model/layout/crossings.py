@@ -38,12 +38,12 @@ def untangle(bodies: Sequence[Body], links: Sequence[tuple[str, str]], margin: f
             others = np.array([*boxes.values(), *fixed])
             ends = np.array([boxes[other] for other in neighbours[name]])
             spots = np.vstack([box.centre + steps[:21] * 20, ends[:, :2].mean(axis=0).round(-1) + steps * (40, 30)])
-            free = (_gaps(spots, box, others) >= margin).all(axis=1)
+            free = _gaps(spots, box, others).min(axis=1) >= margin
             free[0] = True  # it may always stay
             spots = spots[free]
             arrows = np.array([(boxes[a].centre, boxes[b].centre) for a, b in links if name not in (a, b)])
             costs = _costs(spots, box, ends, arrows.reshape(-1, 2, 2), others)
-            boxes[name] = Box(*spots[costs.round(3).argmin()].tolist(), box.width, box.height)
+            boxes[name] = Box.at(spots[costs.round(3).argmin()], (box.width, box.height))
     for name, body in loose.items():
         body.boxes[name] = boxes[name]
 

@@ -32,6 +32,11 @@ class Box(NamedTuple):
     def between(a: Point, b: Point) -> Box:
         return Box(a[0] / 2 + b[0] / 2, a[1] / 2 + b[1] / 2, abs(a[0] - b[0]), abs(a[1] - b[1]))
 
+    @staticmethod
+    def at(centre: Iterable[float], size: Point) -> Box:
+        x, y = map(float, centre)
+        return Box(x, y, *size)
+
     @property
     def centre(self) -> Point:
         return self.x, self.y

@@ -90,7 +90,7 @@ class Plumbing:
         return self.space.is_free(box) and self.pipes.is_free(box)
 
     def _trouble(self, route: Route, source: Box, target: Box) -> float:
-        blocked, crossed, shared = set(), set(), set()
+        blocked, crossed, shared = set[Box](), set[Box](), set[Box]()
         for piece in pieces(route):
             blocked.update(islice(self.space.hits(piece), 6))
             for other in islice(self.pipes.hits(piece), 12):

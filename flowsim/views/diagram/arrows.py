@@ -46,7 +46,7 @@ class Archery:
         points[0] = _at_edge(curve[first], curve[first - 1], tail_edges)
         points[-1] = _at_edge(curve[last], curve[last + 1], head_edges)
         for point in () if far else (points[-1], points[len(points) // 2]):
-            self._marks.add(Box(*point.tolist(), 12, 12))
+            self._marks.add(Box.at(point, (12, 12)))
         return points
 
     def signed(self, link: Influence, points: np.ndarray) -> Arrow:
@@ -89,9 +89,9 @@ class Archery:
             normal = (at(distance + 2) - at(distance - 2))[::-1] * (1, -1)
             normal *= 10 / max(np.hypot(*normal), 1e-9)
             outwards = 1 if normal @ (at(distance) - (back[0] + back[-1]) / 2) >= 0 else -1
-            spots += [Box(*(at(distance) + side * normal).tolist(), *_SIGN) for side in (outwards, -outwards)]
+            spots += [Box.at(at(distance) + side * normal, _SIGN) for side in (outwards, -outwards)]
         clear = (spot for spot in spots if self._plumbing.is_clear(spot) and self._marks.is_free(spot.grown(-3)))
-        return next(clear, None) or self._plumbing.space.nearest_free(Box(*at(15).tolist(), *_SIGN), 0.5, 6)
+        return next(clear, None) or self._plumbing.space.nearest_free(Box.at(at(15), _SIGN), 0.5, 6)
 
 
 def _loops(box: Box) -> np.ndarray:

@@ -41,7 +41,7 @@ def spaced(parts: Parts) -> tuple[dict[str, Box], dict[End, Box], Space]:
     zoom = min(_ZOOMS, key=lambda zoom: _crowding(parts, zoomed(zoom)) + (zoom - 1) * (2 + len(nodes) / 5))
     wanted, space = zoomed(zoom), Space()
     boxes = {name: space.add(space.nearest_free(wanted[name], 24, 10)) for name in parts.stocks}
-    clouds = {}
+    clouds: dict[End, Box] = {}
     for (flow, end), (x, y) in ends.items():
         cloud, stock = Box(across(x) * zoom, down(y) * zoom, *CLOUD), parts.ends[flow][1 - end]
         if other := boxes[stock] if stock else clouds.get((flow, 0)):
