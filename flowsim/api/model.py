@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from flowsim.api.result import Result
 from flowsim.compiler.planner import make_plan
+from flowsim.engine.collector import collector_paused
 from flowsim.engine.overrides import Inputs, Overrides, changed_settings, is_adaptive, scenario_values, with_equations
 from flowsim.engine.recording import Recording
 from flowsim.engine.seeds import Seed
@@ -32,8 +33,9 @@ def load(path: FilePath, *, encoding: str | None = None) -> Model:
     """Read a ModelJSON or .InsightMaker file, or the bundled model of that name, and check its equations."""
     if not isinstance(path, str | os.PathLike):
         raise FlowsimError(f"load needs a file's path, not {type(path).__name__}", hint="flowsim.Model takes a dict.")
-    model = model_of(read_model(locate(path), encoding), os.fspath(path))
-    simulator_of(model)
+    with collector_paused():
+        model = model_of(read_model(locate(path), encoding), os.fspath(path))
+        simulator_of(model)
     return model
 
 
@@ -45,8 +47,10 @@ class Model:
 
     def __init__(self, data: Mapping[str, Any]) -> None:
         """A model from ModelJSON, as `json.load` gives it. `flowsim.Builder` is the shorter way to write one."""
-        vars(self).update(_document=validate_document(dict(data) if isinstance(data, Mapping) else data), _file=None)
-        simulator_of(self)
+        with collector_paused():
+            document = validate_document(dict(data) if isinstance(data, Mapping) else data)
+            vars(self).update(_document=document, _file=None)
+            simulator_of(self)
 
     @property
     def name(self) -> str:

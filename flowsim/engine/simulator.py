@@ -12,6 +12,7 @@ import numpy as np
 from flowsim.compiler.plan import Plan
 from flowsim.compiler.planner import make_plan
 from flowsim.engine.batch import Batch, Runs, stack
+from flowsim.engine.collector import collector_paused
 from flowsim.engine.interpreted import Pulse, first_step, interpret
 from flowsim.engine.overrides import Inputs, Overrides, with_equations
 from flowsim.engine.recording import Recording
@@ -97,22 +98,28 @@ class Simulator:
 
     def _traced(self, inputs: Inputs, recording: Recording) -> NativeProgram | str:
         """The program for these inputs, or why there is none."""
-        from flowsim.compiler.tracing import trace_plan
-        from flowsim.compiler.tracing.program import NotNative
-        from flowsim.engine.native.backend import NativeProgram
-
         with self._lock:
             for pinned, native in self._programs:  # noqa: B007
                 if all(inputs.get(key, self.plan.parameters[key]) == value for key, value in pinned.items()):
                     break
             else:
-                try:
-                    native = NativeProgram(self.plan, trace_plan(self.plan, inputs))
-                    pinned = native.program.pinned
-                except NotNative as refusal:
-                    pinned, native = refusal.pinned, str(refusal)
+                pinned, native = _trace(self.plan, inputs)
                 self._programs = [(pinned, native), *self._programs[: _VARIANTS_KEPT - 1]]
         return native if isinstance(native, str) else native.refusal_to_record(recording.keys) or native
+
+
+@collector_paused()
+def _trace(plan: Plan, inputs: Inputs) -> tuple[Inputs, NativeProgram | str]:
+    """The parameters that had to be pinned, and the program or why there is none."""
+    from flowsim.compiler.tracing import trace_plan
+    from flowsim.compiler.tracing.program import NotNative
+    from flowsim.engine.native.backend import NativeProgram
+
+    try:
+        program = trace_plan(plan, inputs)
+    except NotNative as refusal:
+        return refusal.pinned, str(refusal)
+    return program.pinned, NativeProgram(plan, program)
 
 
 def _report_share(pulse: Pulse, run: int, count: int, share: float) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -34,7 +35,7 @@ class Series:
 
     @cached_property
     def width(self) -> int:
-        return int(np.prod(self.shape)) if self.shape else 1
+        return math.prod(self.shape)
 
     @property
     def columns(self) -> list[str]:
@@ -51,6 +52,11 @@ class Layout:
     @cached_property
     def columns(self) -> list[str]:
         return [column for series in self.series for column in series.columns]
+
+    @cached_property
+    def plain_columns(self) -> dict[str, int]:
+        """The column of each single value that changes, by its exact name: the commonest look-up, made quick."""
+        return {one.name: one.start for one in self.series if not (one.shape or one.constant)}
 
     @cached_property
     def _elements(self) -> dict[str, Series]:
@@ -99,7 +105,10 @@ class Table:
         return self.rows[..., columns]
 
     def __getitem__(self, name: str) -> np.ndarray:
-        series, item = self.layout.find(str(name))
+        name = str(name)
+        if name in self.layout.plain_columns and name not in self.texts:
+            return self.rows[..., self.layout.plain_columns[name]]
+        series, item = self.layout.find(name)
         block = self.block(series)
         return block.reshape(block.shape[:-1] + series.shape) if item is None else block[..., item]
 

@@ -14,6 +14,7 @@ from flowsim.engine.batch import Batch, Runs
 from flowsim.engine.interpreted import Pulse, interpret
 from flowsim.engine.native.columns import layout_of
 from flowsim.engine.native.faults import Fault
+from flowsim.engine.native.jit import doubles_in_a_register
 from flowsim.engine.native.kernel import Design, Harvest, Kernel
 from flowsim.engine.native.memory import Memory
 from flowsim.engine.native.module import SMALL
@@ -132,7 +133,7 @@ class NativeProgram:
         program, steps = self.program, runs.count * (self.plan.clock.steps + 1)
         self._steps_taken += steps
         self._steps_in_batches += steps * (runs.count > 1)
-        lanes = 32 if program.step_size <= SMALL // 10 else 16 if program.step_size <= SMALL else 8
+        lanes = _lanes_for(program)
         if (
             runs.count >= lanes // 2
             and self._steps_in_batches >= _STEPS_TO_USE_LANES
@@ -163,6 +164,12 @@ class NativeProgram:
         )
         kernel = self.kernel(design)
         return kernel.run(kernel.new_cells(inputs), columns, runs.count, saved, pulse)
+
+
+def _lanes_for(program: Program) -> int:
+    """A short step waits on its own results, so it takes several registers' worth of runs at once."""
+    registers = 4 if program.step_size <= SMALL // 10 else 2 if program.step_size <= SMALL else 1
+    return max(8, registers * doubles_in_a_register())
 
 
 def _needs_interpreter(fault: Fault) -> bool:

@@ -23,6 +23,7 @@ class Target:
     lanes: int
     varying: Collection[Array]  # the others are the same in every lane, and are computed as single numbers
     careful: bool  # it notes which check fails first, where a quick kernel notes only that one did
+    literals: dict[float, int] | None  # if numbers are to lie after the cells: those so far, and their places
 
     def width(self, array: Array) -> int:
         return self.lanes if array in self.varying else 1
@@ -47,7 +48,7 @@ class Expressions:
     def value(self, node: Node) -> Operand:
         kind = type(node)
         if kind is Constant:
-            return flag(node.value) if type(node.value) is bool else number(node.value)
+            return flag(node.value) if type(node.value) is bool else self._literal(node.value)
         if kind is Cell:
             return self.read(node)
         known = self._values.get(id(node))
@@ -58,6 +59,14 @@ class Expressions:
                 known = operate(self.code, FORM_OF[kind], [self.value(argument) for argument in node.args])
             self._values[id(node)] = known
         return known
+
+    def _literal(self, value: float) -> Operand:
+        """Unoptimised code is shorter, and so faster, if it reads its numbers from beside the cells."""
+        literals = self.target.literals
+        if literals is None or value == 0:  # a dict cannot tell 0 from -0
+            return number(value)
+        place = self.target.memory.size * self.target.lanes + literals.setdefault(value, len(literals))
+        return self.code.load(self.code.address("%cells", place))
 
     def read(self, cell: Cell) -> Operand:
         code, width = self.code, self.target.width(cell.array)

@@ -37,6 +37,12 @@ class MachineCode:
 
 
 @cache
+def doubles_in_a_register() -> int:
+    features = _host()[1].split(",")
+    return 8 if "+avx512f" in features else 4 if "+avx" in features else 2
+
+
+@cache
 def _host() -> tuple[str, str]:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()

@@ -10,6 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from flowsim.compiler.tracing.program import Array, Program
+from flowsim.engine.collector import collector_paused
 from flowsim.engine.interpreted import Pulse
 from flowsim.engine.native.expressions import Target
 from flowsim.engine.native.jit import MachineCode
@@ -51,10 +52,11 @@ class Kernel:
         fills = [line for one in outputs if not one.constant for line in one.fill]
         constant_fills = [line for one in outputs if one.constant for line in one.fill]
         varying = {memory.fault, *influenced_by(design.varied, program)} if design.lanes > 1 else ()
-        target = Target(program, memory, design.lanes, varying, design.careful)
-        with deep_stack():
+        target = Target(program, memory, design.lanes, varying, design.careful, None if design.optimised else {})
+        with deep_stack(), collector_paused():
             ir = write_module(target, fills, constant_fills, design.optimised)
         self._code = MachineCode(ir, "run", _PARAMETERS, design.optimised)
+        self._literals = np.array(list(target.literals or ()))
         self._preloaded = np.zeros((memory.preloaded, 1))
         for array in program.arrays:
             if array.data:
@@ -62,9 +64,10 @@ class Kernel:
 
     def new_cells(self, inputs: Inputs) -> np.ndarray:
         size, lanes = self.memory.size, self.design.lanes
-        block = np.zeros(size * lanes + 8)
+        block = np.zeros(size * lanes + len(self._literals) + 8)
         start = -block.ctypes.data % 64 // 8
         cells = block[start : start + size * lanes].reshape(size, lanes)
+        block[start + size * lanes :][: len(self._literals)] = self._literals
         cells[: len(self._preloaded)] = self._preloaded
         for key, numbers in inputs.items():
             if array := self.program.inputs.get(key):
