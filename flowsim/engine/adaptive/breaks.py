@@ -10,8 +10,8 @@ from flowsim import limits
 from flowsim.compiler.ordering import ancestors
 from flowsim.compiler.plan import Element, Formula, Plan
 from flowsim.compiler.scan import defined_names
-from flowsim.engine.adaptive_refusals import Globals, refusal
-from flowsim.engine.adaptive_timing import Reading, Timing, bent, reads_time
+from flowsim.engine.adaptive.refusals import Globals, refusal
+from flowsim.engine.adaptive.timing import Reading, Timing, bent, reads_time
 from flowsim.engine.interpreter import Interpreter
 from flowsim.engine.overrides import Inputs
 from flowsim.engine.seeds import Seed

@@ -6,6 +6,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy.integrate import DOP853, LSODA, OdeSolver
@@ -14,7 +15,7 @@ from scipy.optimize import brentq
 from flowsim import limits
 from flowsim.compiler.machine import check_bounds
 from flowsim.compiler.plan import Element
-from flowsim.engine.adaptive_refusals import USE_FIXED_STEPS, refusal
+from flowsim.engine.adaptive.refusals import USE_FIXED_STEPS, refusal
 from flowsim.errors import FlowsimError
 
 Rates = Callable[[float, np.ndarray], np.ndarray]
@@ -111,7 +112,7 @@ class Stepping:
         stock, curve, time = self._owners[index], solver.dense_output(), solver.t_old
         if (curve(time)[index] - bound) * (solver.y[index] - bound) < 0:
             time = brentq(lambda moment: curve(moment)[index] - bound, time, solver.t)
-        where = {"element": stock.label, "time": float(f"{time:.6g}")}
+        where: dict[str, Any] = {"element": stock.label, "time": float(f"{time:.6g}")}
         if stock.non_negative and bound == 0 > solver.y[index]:
             raise refusal("this non-negative stock runs empty, and its flows are limited step by step", **where)
         try:

@@ -1,4 +1,4 @@
-"""The adaptive method: SciPy's error-controlled solvers on the compiled right-hand side."""
+"""One adaptive run, from the plan to the table."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from numbers import Real
 import numpy as np
 
 from flowsim.compiler.plan import Plan
-from flowsim.engine.adaptive_breaks import Breaks
-from flowsim.engine.adaptive_refusals import refusal, refuse_stepwise
-from flowsim.engine.adaptive_stepping import Stepping
+from flowsim.engine.adaptive.breaks import Breaks
+from flowsim.engine.adaptive.refusals import refusal, refuse_stepwise
+from flowsim.engine.adaptive.stepping import Stepping
 from flowsim.engine.native.derivatives import RightHandSide
 from flowsim.engine.overrides import Inputs
 from flowsim.engine.recording import Recording, check_size
