@@ -25,8 +25,8 @@ def plot_fit(fit: Calibration, run: Table, time_units: str) -> Figure:
     figure = new_figure(len(shown), 2, size=(11, 1.6 + 2.4 * len(shown)), title=title, sharex=True)
     proportional = fit.noise == "proportional"
     for series, overlay, residual in zip(shown, figure.axes[::2], figure.axes[1::2], strict=True):
-        dots = {"marker": "o", "linestyle": "", "markersize": 4.5 if len(series.time) < 100 else 2}
-        overlay.plot(series.time, series.values, color=PALETTE[1], label="observed", **dots)
+        dot = 4.5 if len(series.time) < 100 else 2
+        overlay.plot(series.time, series.values, "o", markersize=dot, color=PALETTE[1], label="observed")
         overlay.plot(run.time, run[series.name], color=PALETTE[0], label="model")
         overlay.set_title(plain(series.name, width=55, lines=1), loc="left", fontsize=11)
         overlay.set_ylabel(plain(run.layout.find(series.name)[0].units, width=25, lines=1))
@@ -35,7 +35,7 @@ def plot_fit(fit: Calibration, run: Table, time_units: str) -> Figure:
         if proportional:
             overlay.set_yscale("log")
         residual.axhline(0, color=GREY, linewidth=1)
-        residual.plot(series.time, left, color=PALETTE[2], **dots)
+        residual.plot(series.time, left, "o", markersize=dot, color=PALETTE[2])
         label = "ln(observed / model)" if proportional else "observed − model"
         residual.set_title(label, loc="right", fontsize=10, color=GREY)
     for axes in figure.axes[-2:]:

@@ -118,7 +118,8 @@ class Search:
             if np.isfinite(costs).sum() >= 5:
                 break
         if not np.isfinite(costs).any():
-            raise self.experiment.hopeless("no run within these ranges gave a result that can be judged")
+            cause = "failed" if self.experiment.failed == self.experiment.runs else "is too far off to be judged"
+            raise self.experiment.hopeless(f"every run within these ranges {cause}")
         order = np.argsort(costs, kind="stable")
         return places[order], costs[order]
 
