@@ -14,7 +14,7 @@ from flowsim.engine.batch import Batch, Runs
 from flowsim.engine.interpreted import Pulse, interpret
 from flowsim.engine.native.columns import layout_of
 from flowsim.engine.native.faults import Fault
-from flowsim.engine.native.jit import doubles_in_a_register
+from flowsim.engine.native.jit import has_avx512
 from flowsim.engine.native.kernel import Design, Harvest, Kernel
 from flowsim.engine.native.memory import Memory
 from flowsim.engine.native.module import SMALL
@@ -167,9 +167,10 @@ class NativeProgram:
 
 
 def _lanes_for(program: Program) -> int:
-    """A short step waits on its own results, so it takes several registers' worth of runs at once."""
-    registers = 4 if program.step_size <= SMALL // 10 else 2 if program.step_size <= SMALL else 1
-    return max(8, registers * doubles_in_a_register())
+    """A short step waits on its own results, so it takes as many runs at once as the registers hold."""
+    if not has_avx512() or program.step_size > SMALL:
+        return 8
+    return 32 if program.step_size <= SMALL // 10 else 16
 
 
 def _needs_interpreter(fault: Fault) -> bool:

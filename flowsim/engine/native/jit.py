@@ -37,9 +37,8 @@ class MachineCode:
 
 
 @cache
-def doubles_in_a_register() -> int:
-    features = _host()[1].split(",")
-    return 8 if "+avx512f" in features else 4 if "+avx" in features else 2
+def has_avx512() -> bool:
+    return "+avx512f" in _host()[1].split(",")
 
 
 @cache

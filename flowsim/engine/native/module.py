@@ -51,15 +51,23 @@ def _write_steps(module: Module, target: Target, fills: list[Statement], parts: 
         wanted = code.binary("icmp eq", step, code.load(due, "i64"))
         if target.careful:
             wanted = code.binary("and", wanted, code.binary("fcmp oeq", body.read(Cell(memory.fault)), number(0.0)))
+        # A row that is all in registers can wait, which leaves the step's arithmetic in one block for LLVM to order.
+        row_waits = not fills and in_registers.issuperset(memory.recorded)
+        held = _held_values(body, in_registers) if row_waits else {}
+        if row_waits:
+            body.block(program.advance)
+            body.settle()
         with code.when(wanted):
             body.block(fills)
             row = code.load(offset, "i64")
-            _copy_row(body, code.address("%rows", row), in_registers)
+            held = held or _held_values(body, in_registers)
+            _copy_row(body, code.address("%rows", row), held)
             code.store(code.binary("add", row, _count("pitch")), offset)
             code.store(code.binary("add", step, _count("every")), due)
         body.forget()
-        body.block(program.advance)
-        body.settle()
+        if not row_waits:
+            body.block(program.advance)
+            body.settle()
         if target.careful:
             with code.when(code.binary("fcmp une", body.read(Cell(memory.fault)), number(0.0))):
                 code.store(body.read(Cell(memory.fault)), body.in_memory((memory.fault, 0)))
@@ -71,18 +79,22 @@ def _write_steps(module: Module, target: Target, fills: list[Statement], parts: 
     code.finish()
 
 
-def _copy_row(body: Statements, row: str, in_registers: set[Array]) -> None:
+def _held_values(body: Statements, in_registers: set[Array]) -> dict[Array, list[Operand]]:
+    arrays = (array for array in body.target.memory.recorded if array in in_registers)
+    return {array: [body.read(Cell(array, item)) for item in range(array.size)] for array in arrays}
+
+
+def _copy_row(body: Statements, row: str, held: dict[Array, list[Operand]]) -> None:
     code, memory, lanes = body.code, body.target.memory, body.target.lanes
-    if not in_registers:
+    if not held:
         code.copy(row, code.address("%cells", memory.row.start * lanes), len(memory.row) * lanes)
         return
     for array in memory.recorded:
         column = memory.places[array] - memory.row.start
-        if array not in in_registers:
+        if array not in held:
             code.copy(code.address(row, column * lanes), body.in_memory((array, 0)), array.size * lanes)
-            continue
-        for item in range(array.size):
-            code.store(code.widened(body.read(Cell(array, item)), lanes), code.address(row, (column + item) * lanes))
+        for item, value in enumerate(held.get(array, ())):
+            code.store(code.widened(value, lanes), code.address(row, (column + item) * lanes))
 
 
 def _write_entry(module: Module, target: Target, setup: list[str]) -> None:
