@@ -37,6 +37,7 @@ def execute(command: list[str]) -> subprocess.CompletedProcess[str]:
     """Runs a command with an empty cache folder, so that nothing compiled earlier can help it."""
     with tempfile.TemporaryDirectory() as cache:
         environment = os.environ | {"XDG_CACHE_HOME": cache}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
         done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
     if done.returncode:
         raise Failure("\n".join([f"exit status {done.returncode}", *done.stderr.splitlines()[-12:]]))

@@ -9,8 +9,10 @@ from benchmarks.measure import execute
 from benchmarks.report import Report, duration
 
 RUN = ["-m", "flowsim", "run", "three_age_classes"]
+RUNS = {"startup": RUN, "native startup": [*RUN, "--backend", "native"]}
 HELP = ["-m", "flowsim", "--help"]
 HEAVY_LIBRARIES = {"numpy", "sympy", "matplotlib"}
+DEPENDENCIES = {*HEAVY_LIBRARIES, "llvmlite", "networkx", "pydantic", "rich", "scipy", "typer"}
 
 
 def third_party_modules(arguments: list[str]) -> list[str]:
@@ -31,20 +33,15 @@ def seconds(arguments: list[str]) -> float:
 
 
 def time_startup(report: Report, repeats: int) -> None:
-    modules = third_party_modules(RUN)
-    commands = [RUN, ["-c", "\n".join(f"import {name}" for name in modules)], HELP]
-    rounds = [[seconds(command) for command in commands] for _ in range(repeats)]  # in turn, so that noise hits all
-    run, imports, show_help = map(min, zip(*rounds, strict=True))
-    report.figures["startup"] = run / imports
+    rows = []
+    for figure, command in RUNS.items():
+        modules = third_party_modules(command)
+        commands = [command, ["-c", "\n".join(f"import {name}" for name in modules)]]
+        rounds = [[seconds(command) for command in commands] for _ in range(repeats)]  # in turn, so noise hits both
+        run, imports = map(min, zip(*rounds, strict=True))
+        report.figures[figure] = run / imports
+        direct = sorted(libraries(modules) & DEPENDENCIES)
+        rows.append([f"`{' '.join(command[1:])}`", duration(run), duration(imports), ", ".join(direct)])
+    rows.append(["`flowsim --help`", duration(min(seconds(HELP) for _ in range(repeats))), "", "typer"])
     report.figures["help imports"] = len(libraries(third_party_modules(HELP)) & HEAVY_LIBRARIES)
-    public = sorted(name for name in libraries(modules) if not name.startswith("_"))
-    report.section(
-        "startup",
-        f"Whole processes. The run loads modules of {', '.join(public)}.",
-        ["command", "time"],
-        [
-            ["`flowsim run three_age_classes`", duration(run)],
-            ["importing those modules, and nothing else", duration(imports)],
-            ["`flowsim --help`", duration(show_help)],
-        ],
-    )
+    report.section("startup", "Whole processes.", ["command", "time", "importing its libraries alone", "which"], rows)

@@ -29,6 +29,7 @@ TARGETS = [
     Target("wide, first run: time against Simlin", "wide first time simlin", "at most", 3),
     Target("wide, first run: speed against Insight Maker", "wide first speed insightmaker", "at least", 10),
     Target("`flowsim run`: time against its imports", "startup", "at most", 1.25),
+    Target("`flowsim run --backend native`: time against its imports", "native startup", "at most", 1.25),
     Target("`flowsim --help`: imports of numpy, sympy, matplotlib", "help imports", "at most", 0, ""),
     *(
         Target(f"ten times the {dimension}: {cost}", f"{dimension} {cost}", "at most", 12)

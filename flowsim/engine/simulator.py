@@ -12,6 +12,7 @@ import numpy as np
 from flowsim.compiler.plan import Plan
 from flowsim.compiler.planner import make_plan
 from flowsim.engine.batch import Batch, Runs, stack
+from flowsim.engine.brevity import is_brief
 from flowsim.engine.collector import collector_paused
 from flowsim.engine.interpreted import Pulse, first_step, interpret
 from flowsim.engine.overrides import Inputs, Overrides, with_equations
@@ -30,8 +31,9 @@ _VARIANTS_KEPT = 16
 class Simulator:
     """Safe to use from several threads at once."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, single_use: bool = False) -> None:
         self.plan = plan
+        self.single_use = single_use  # the process ends after one run, so compiling may not pay
         self._variants: dict[str, Simulator] = {}
         self._programs: list[tuple[Inputs, NativeProgram | str]] = []  # each for some values of pinned parameters
         self._lock = threading.Lock()
@@ -48,7 +50,7 @@ class Simulator:
                 document = document.model_copy(update={"simulation": document.simulation.model_copy(update=settings)})
                 if len(self._variants) >= _VARIANTS_KEPT:
                     del self._variants[next(iter(self._variants))]
-                self._variants[identity] = Simulator(make_plan(document, self.plan.file))
+                self._variants[identity] = Simulator(make_plan(document, self.plan.file), self.single_use)
             return self._variants[identity], overrides.inputs
 
     def why_not_native(self, inputs: Inputs, recording: Recording | None = None) -> str | None:
@@ -87,7 +89,9 @@ class Simulator:
         chosen = str(backend).strip().lower()
         if chosen not in BACKENDS:
             raise FlowsimError(f'there is no back end "{backend}"', hint=f"Choose from {', '.join(BACKENDS)}.")
-        native = "" if chosen == "interpreter" else self._traced(inputs, recording)
+        if chosen == "interpreter" or (chosen == "auto" and self.single_use and is_brief(self.plan)):
+            return None
+        native = self._traced(inputs, recording)
         if not isinstance(native, str):
             return native
         if chosen == "native":

@@ -61,4 +61,8 @@ def test_help_loads_no_heavy_library():
 def test_a_run_loads_only_what_it_needs():
     loaded = libraries_loaded_by("run", "three_age_classes")
     assert "numpy" in loaded
-    assert not loaded & {"matplotlib", "scipy", "pandas", "openpyxl", "rich"}
+    assert not loaded & {"matplotlib", "scipy", "pandas", "openpyxl", "rich", "sympy", "llvmlite"}
+
+
+def test_a_longer_run_is_compiled():
+    assert "llvmlite" in libraries_loaded_by("run", "three_age_classes", "--length", "5000", "--only", "Total")

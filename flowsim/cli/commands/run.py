@@ -47,6 +47,7 @@ def command(
     encoding: Encoding = None,
 ) -> None:
     """Simulate a model. With no -o, a terminal gets a table and a pipe gets CSV."""
+    from flowsim.api.model import simulator_of
     from flowsim.api.result import results_format, write_table
     from flowsim.errors import FlowsimError
     from flowsim.views.table_text import table_text
@@ -56,6 +57,7 @@ def command(
     if output is not None:
         results_format(output)
     loaded = options.open_model(model, output, plot=plot, encoding=encoding)
+    simulator_of(loaded).single_use = True
     result = loaded.run(
         options.assignments(loaded, values),
         only or None,
