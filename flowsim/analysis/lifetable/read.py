@@ -67,8 +67,9 @@ def _mentions_roles(grid: Grid) -> bool:
 
 
 def _starts_with_ages(square: np.ndarray) -> bool:
-    """A small life table may happen to be square. No survival rate is above 1."""
-    return bool((np.diff(square[:, 0]) > 0).all() and square[1:].max() > 1)
+    """A small life table may happen to be square. It has survivors at two ages, and no survival rate is above 1."""
+    has_survivors = square[:2, 1:].all(axis=0).any()
+    return bool((np.diff(square[:, 0]) > 0).all() and has_survivors and square[1:].max() > 1)
 
 
 def _is_header(row: Row) -> bool:
