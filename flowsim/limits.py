@@ -40,6 +40,7 @@ class Limit:
 FILE_BYTES = Limit("FILE_BYTES", 50_000_000, "bytes in a file")
 FILE_VALUES = Limit("FILE_VALUES", 5_000_000, "values or cells in a file (an XML tag counts as five)")
 ELEMENTS = Limit("ELEMENTS", 300_000, "elements in a model, or items in another of its lists")
+COLUMNS = Limit("COLUMNS", 300_000, "columns in a data file")
 MATRIX_ROWS = Limit("MATRIX_ROWS", 1000, "rows in a projection matrix")
 NESTING = Limit("NESTING", 200, "levels of nesting")
 VECTOR_LENGTH = Limit("VECTOR_LENGTH", 2_000_000, "items in a vector")

@@ -73,16 +73,16 @@ def compare(
     else:
         time, columns = read_time_series(reference, TableOptions(delimiter, decimal, encoding, sheet), time_column)
         file, theirs = str(reference), Reference(time, list(columns), columns.read)
-    run = _result_of(model)
+    run = _result_of(model, encoding)
     try:
         return Comparison(**vars(find_differences(run, theirs, rtol, atol)))
     except FlowsimError as error:
         raise error.locate(file=file) from None
 
 
-def _result_of(model: Model | Table | FilePath) -> Table:
+def _result_of(model: Model | Table | FilePath, encoding: str | None) -> Table:
     if isinstance(model, Table):
         return model
     from flowsim.api.model import Model, load
 
-    return (model if isinstance(model, Model) else load(model)).run()
+    return (model if isinstance(model, Model) else load(model, encoding=encoding)).run()

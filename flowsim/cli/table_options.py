@@ -9,7 +9,7 @@ Delimiter = Annotated[
 ]
 DecimalMark = Annotated[str | None, typer.Option("--decimal", metavar="MARK", help='The decimal mark: "." or ",".')]
 Encoding = Annotated[
-    str | None, typer.Option("--encoding", metavar="NAME", help="The data file's text encoding, such as cp1251.")
+    str | None, typer.Option("--encoding", metavar="NAME", help="For files that are not UTF-8, such as cp1251.")
 ]
 Sheet = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="The workbook's sheet, by name or number.")]
 TimeColumn = Annotated[

@@ -15,6 +15,7 @@ _TOKEN = re.compile(rf"(?P<string>{_STRING})(?P<key>\s*+:)?|[\[\]{{}}]|NaN|-?Inf
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _SURROGATE_ESCAPE = re.compile(r"\\u[dD][89a-fA-F]")
 _MAX_DIGITS = 308
+_FEW_KEYS = 100  # too few to be worth looking up the limit
 _CAUSES = {
     "Expecting value": "expected a value",
     "Expecting property name": "expected a key in double quotes",
@@ -59,6 +60,8 @@ def _refuse(_: str) -> NoReturn:
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(pairs) > _FEW_KEYS:
+        limits.ELEMENTS.check(len(pairs))
     members = dict(pairs)
     return members if len(members) == len(pairs) else _refuse("")
 

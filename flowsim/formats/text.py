@@ -47,14 +47,15 @@ def read_bytes(path: FilePath) -> bytes:
     return bytes(data)
 
 
-def read_text(path: FilePath, encoding: str | None = None) -> str:
-    return decode(read_bytes(path), os.fspath(path), encoding)
-
-
 def decode(data: bytes, file: str | None = None, encoding: str | None = None) -> str:
-    """Text with `\\n` line ends. A byte-order mark outranks `encoding`, which outranks what the bytes suggest."""
+    """Text with `\\n` line ends.
+
+    `encoding` is for a file that has no byte-order mark and is not UTF-8, so one flag serves all of a command's files.
+    """
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    encoding = marked or encoding or _unmarked_utf16(data)
+    if encoding and not marked:
+        _decode_as(b"\0" * 4, encoding, file)  # a misspelt name is an error even where it is not needed
+    encoding = marked or ("utf-8" if encoding and _is_utf8(data) else encoding) or _unmarked_utf16(data)
     if encoding is None and b"\0" in data:
         raise _not_text(file)
     text = _decode_as(data, encoding, file) if encoding else _decode_unmarked(data, file)
@@ -92,6 +93,10 @@ def _decode_as(data: bytes, encoding: str, file: str | None) -> str:
     except (LookupError, ValueError):
         hint = "Common ones are utf-8, utf-16, cp1252 (Western Windows), cp1250, cp1251, shift_jis and gbk."
         raise FlowsimError(f'there is no text encoding named "{encoding}"', file=file, hint=hint) from None
+
+
+def _is_utf8(data: bytes) -> bool:
+    return b"\0" not in data and len(data.decode("utf-8", "ignore").encode()) == len(data)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

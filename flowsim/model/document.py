@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from flowsim.model.base import Attributes, Equation, Part
+from flowsim.model.base import Attributes, Equation, Many, Part
 from flowsim.model.elements import Action, Element, Folder, Shape
 
 TimeUnits = Literal["SECONDS", "MINUTES", "HOURS", "DAYS", "WEEKS", "MONTHS", "YEARS"]
@@ -35,7 +35,7 @@ class EngineSettings(Part):
     """What all equations share."""
 
     globals: str = Field("", description="Variables and functions that every equation can use.")
-    units: tuple[CustomUnit, ...] = Field((), description="Units of the model's own.")
+    units: Many[CustomUnit] = Field((), description="Units of the model's own.")
 
 
 class Visualization(Part):
@@ -45,14 +45,14 @@ class Visualization(Part):
         "TIME_SERIES", description="The kind of picture."
     )
     name: str = Field("", description="Its title.")
-    elements: tuple[str, ...] = Field((), description="The names of the elements it shows.")
-    times: tuple[float, ...] = Field((), alias="_times", description="The times at which classes are shown.")
+    elements: Many[str] = Field((), description="The names of the elements it shows.")
+    times: Many[float] = Field((), alias="_times", description="The times at which classes are shown.")
     log: bool = Field(False, alias="_log", description="Use a logarithmic scale.")
     class_label: str = Field("", alias="_class_label", description='What the items of a vector are, such as "Age".')
     class_start: float = Field(1, alias="_class_start", description="Where the first class starts.")
     class_width: float = Field(1, alias="_class_width", description="The width of a class.")
     class_end: float | None = Field(None, alias="_class_end", description="Where the last class ends; sets the width.")
-    secondary: tuple[str, ...] = Field((), alias="_secondary", description="Those on Insight Maker's second axis.")
+    secondary: Many[str] = Field((), alias="_secondary", description="Those on Insight Maker's second axis.")
     attributes: Attributes = Field(default_factory=dict, alias="_attributes")
 
 
@@ -73,10 +73,10 @@ class Document(Part):
     file_notes: str = Field("", description="Notes about the file, such as its source.")
     engine_settings: EngineSettings = EngineSettings()
     simulation: Simulation = Simulation()
-    elements: tuple[Element, ...] = Field((), description="A non-negative stock serves its flows in this order.")
-    actions: tuple[Action, ...] = Field((), alias="_actions", description="Equations run for their effect.")
-    folders: tuple[Folder, ...] = Field((), alias="_folders", description="Groups of elements.")
-    visualizations: tuple[Visualization, ...] = Field((), description="What --plot draws.")
-    scenarios: tuple[Scenario, ...] = Field((), description="Named sets of values.")
-    shapes: tuple[Shape, ...] = Field((), alias="_shapes", description="Text boxes, pictures, buttons and ghosts.")
+    elements: Many[Element] = Field((), description="A non-negative stock serves its flows in this order.")
+    actions: Many[Action] = Field((), alias="_actions", description="Equations run for their effect.")
+    folders: Many[Folder] = Field((), alias="_folders", description="Groups of elements.")
+    visualizations: Many[Visualization] = Field((), description="What --plot draws.")
+    scenarios: Many[Scenario] = Field((), description="Named sets of values.")
+    shapes: Many[Shape] = Field((), alias="_shapes", description="Text boxes, pictures, buttons and ghosts.")
     attributes: Attributes = Field(default_factory=dict, alias="_attributes")

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from flowsim.model.base import Attributes, Equation, Part, Point
+from flowsim.model.base import Attributes, Equation, Many, Part, Point
 
 Trigger = Literal["PROBABILITY", "CONDITION", "TIMEOUT"]
 
@@ -23,7 +23,7 @@ class Display(Part):
     to_coordinates: Point | None = Field(None, description="Where an arrow with no `to` ends.")
     from_shape: str | None = Field(None, alias="_from_shape", description="The shape that an arrow is drawn from.")
     to_shape: str | None = Field(None, alias="_to_shape", description="The shape that an arrow is drawn to.")
-    waypoints: tuple[Point, ...] = Field((), alias="_waypoints", description="Points that an arrow passes through.")
+    waypoints: Many[Point] = Field((), alias="_waypoints", description="Points that an arrow passes through.")
     style: str = Field("", alias="_style", description="Colours and fonts, as Insight Maker writes them.")
 
 
@@ -83,7 +83,7 @@ class ConverterBehavior(Measured):
     input: Literal["TIME", "ELEMENT"] = Field("TIME", description="What is looked up in the data.")
     input_element: str | None = Field(None, description="The element that is looked up, if `input` is ELEMENT.")
     interpolation: Literal["NONE", "LINEAR"] = Field("NONE", description="Steps or straight lines between points.")
-    data: tuple[Point, ...] = Field((), description="[input, output] pairs, in order of input.")
+    data: Many[Point] = Field((), description="[input, output] pairs, in order of input.")
 
 
 class Converter(Named):
@@ -155,7 +155,7 @@ class Solver(Part):
 class Folder(Named):
     """A group of elements, actions and other folders, which may have a solver of its own."""
 
-    elements: tuple[str, ...] = Field((), description="The names of what it holds.")
+    elements: Many[str] = Field((), description="The names of what it holds.")
     solver: Solver | None = None
 
 

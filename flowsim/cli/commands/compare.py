@@ -53,7 +53,7 @@ def command(
     from flowsim.formats.output import refuse_overwrite
 
     refuse_overwrite(plot, reference)
-    loaded = options.open_model(model, plot=plot)
+    loaded = options.open_model(model, plot=plot, encoding=encoding)
     result = loaded.run(
         options.assignments(loaded, values),
         only or None,

@@ -78,7 +78,7 @@ def command(
         _refuse_flags(context, ("scenario_name",), "--save-scenario OUT.json")
     else:
         check_scenario_file(save_scenario, scenario_name, data_file)
-    loaded = options.open_model(model, save_scenario, plot=plot, encoding=None if data else encoding)
+    loaded = options.open_model(model, save_scenario, plot=plot, encoding=encoding)
     settings = {"method": method, "start": start, "length": length, "dt": dt}
     setup = Setup(
         loaded, vary.ranges(loaded, ranges), options.assignments(loaded, values), scenario, seed, backend, settings

@@ -90,7 +90,7 @@ def command(
     for written in (output, plot):
         refuse_overwrite(written, sets)
     levels = None if quantiles is None else _levels(quantiles)
-    loaded = options.open_model(model, output, plot=plot, encoding=None if sets else encoding)
+    loaded = options.open_model(model, output, plot=plot, encoding=encoding)
     table_options = TableOptions(delimiter, decimal, encoding, sheet)
     summarised = output is None and sys.stdout.isatty() and not as_json
     only_last_is_shown = summarised and not levels and (plot is None or kind in ("outcome", "histogram"))

@@ -89,6 +89,7 @@ class Graph:
         inputs = defaultdict(set)
         for arrow in self.tagged(*ARROWS):
             source, target = (self.original(self.find(arrow.drawing.get(end))) for end in ("source", "target"))
+            readings: list[tuple[Cell | None, Cell | None]]
             readings = [(target, source)] if arrow.tag == "Link" else [(arrow, source), (arrow, target)]
             if arrow.tag == "Link" and arrow.attributes.get("BiDirectional") == "true":
                 readings.append((source, target))

@@ -59,7 +59,7 @@ class _Writer:
         model = Element("InsightMakerModel")
         root = SubElement(model, "root")
         SubElement(root, "mxCell", id="0")
-        SubElement(root, "mxCell", id=_PAGE, parent="0")
+        SubElement(root, "mxCell", {"id": _PAGE, "parent": "0"})
         document, spare_ids = self._document, map(str, count(max(map(int, self._ids), default=2) + 1))
         hidden = [("Setting", document.attributes, setting_attributes(document, self._id_of))]
         hidden += [("Display", v.attributes, visualization_attributes(v, self._id_of)) for v in document.visualizations]

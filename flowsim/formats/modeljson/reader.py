@@ -5,7 +5,8 @@ from __future__ import annotations
 import json
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 from pydantic import ValidationError
@@ -59,8 +60,8 @@ def _validate(data: dict[str, Any], file: str | None) -> Document:
     try:
         if len(faults) <= _MOST_PROBLEMS:
             document = Document.model_validate(tidy)
-    except ValidationError as error:
-        found = error.errors(include_url=False)[: 5 * _MOST_PROBLEMS]  # an equation has four ways to be wrong
+    except ValidationError:
+        found = islice(_all_errors(tidy), 5 * _MOST_PROBLEMS)  # an equation has four ways to be wrong
         faults += [remark for fault in found for remark in _translate(fault)]
     for doubt in (spelling.doubts + wiring.doubts)[:_MOST_PROBLEMS]:
         warnings.warn(str(_problem(doubt, tidy, file)), FlowsimWarning, stacklevel=2)
@@ -72,6 +73,23 @@ def _validate(data: dict[str, Any], file: str | None) -> Document:
     if len(faults) > _MOST_PROBLEMS:
         problems.append(Problem("and more problems"))
     raise FlowsimError(problems)
+
+
+def _all_errors(data: dict[str, Any]) -> Iterator[Mapping[str, Any]]:
+    """Validation stops at a list's first bad item, so each is tried alone."""
+    lists = {key: data[key] for key in _LISTS if isinstance(data.get(key), list)}
+    yield from _errors({key: value for key, value in data.items() if key not in lists})
+    for key, parts in lists.items():
+        for index, part in enumerate(parts):
+            yield from ({**error, "loc": (key, index, *error["loc"][2:])} for error in _errors({key: [part]}))
+
+
+def _errors(data: dict[str, Any]) -> Sequence[Mapping[str, Any]]:
+    try:
+        Document.model_validate(data)
+    except ValidationError as error:
+        return error.errors(include_url=False)
+    return []
 
 
 def _translate(fault: Mapping[str, Any]) -> Iterator[Remark]:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from flowsim.errors import FlowsimError
 from flowsim.formats.results import restore_text
 from flowsim.formats.tables.numbers import Cell, is_number
-from flowsim.limits import FILE_VALUES
+from flowsim.limits import COLUMNS, FILE_VALUES
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "semicolon": ";", "comma": ",", "space": " "}
@@ -83,7 +83,10 @@ def _likeliest_delimiter(text: str) -> str:
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:
+    most = COLUMNS.value
     for number, raw in _records(text, delimiter):
+        if len(raw) > most:
+            raise COLUMNS.exceeded()
         cells: list[Cell] = [restore_text(cell.strip()) if "'" in cell else cell.strip() for cell in raw]
         if any(cells) and not (_REMARK.match(str(cells[0])) and not any(cells[1:])):
             yield Row(number, cells)

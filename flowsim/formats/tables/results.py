@@ -8,7 +8,7 @@ from typing import Any
 from flowsim.errors import FlowsimError
 from flowsim.formats.tables.grid import Grid, Row
 from flowsim.formats.tables.numbers import Cell
-from flowsim.limits import FILE_VALUES
+from flowsim.limits import COLUMNS, FILE_VALUES
 
 
 class ResultsGrid(Grid):
@@ -25,7 +25,7 @@ def results_grid(document: Any, file: str) -> Grid:
         raise FlowsimError("this JSON file does not hold results", hint=hint)
     names: list[Cell] = ["Time"]
     columns = [list(map(_cell, time))]
-    limit = FILE_VALUES.value
+    limit, most_columns = FILE_VALUES.value, COLUMNS.value
     for name, values in series.items():
         if not isinstance(values, list) or len(values) != len(time):
             raise FlowsimError(f'series "{name}" must be a list with a value for each of the {len(time)} times')
@@ -35,6 +35,8 @@ def results_grid(document: Any, file: str) -> Grid:
                 if path not in items:
                     if (len(columns) + len(items)) * len(time) > limit:
                         raise FILE_VALUES.exceeded()
+                    if len(columns) + len(items) >= most_columns:
+                        raise COLUMNS.exceeded()
                     items[path] = [""] * len(time)
                 items[path][index] = cell
         names += [f"{name}[{','.join(path)}]" if path else name for path in items]
