@@ -120,10 +120,10 @@ def _trace(plan: Plan, inputs: Inputs) -> tuple[Inputs, NativeProgram | str]:
     from flowsim.engine.native.backend import NativeProgram
 
     try:
-        program = trace_plan(plan, inputs)
+        native = NativeProgram(plan, trace_plan(plan, inputs))
     except NotNative as refusal:
         return refusal.pinned, str(refusal)
-    return program.pinned, NativeProgram(plan, program)
+    return native.program.pinned, native
 
 
 def _report_share(pulse: Pulse, run: int, count: int, share: float) -> None:

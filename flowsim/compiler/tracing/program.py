@@ -147,6 +147,7 @@ class Program:
     outputs: dict[str, Output] = field(default_factory=dict)  # an element that holds text has none
     changes: dict[str, Array] = field(default_factory=dict)  # each stock's derivative, if that is what was traced
     levels: dict[str, Array] = field(default_factory=dict)
+    forms: set[str] = field(default_factory=set)  # the operations that it uses
     model_seed: float | None = None
     reads_time: bool = False
     has_loops: bool = False

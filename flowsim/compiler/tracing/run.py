@@ -81,7 +81,8 @@ class TracedRun:
     def _evaluate(self, element: Element, block: list[Statement]) -> None:
         """An element that reads nothing that changes is evaluated once, in the setup."""
         tracer, trace = self.tracer, self.trace
-        tracer.saw_change, size = False, self.program.size
+        tracer.saw_change = False
+        size = self.program.size
         with trace.into([]) as statements, tracer.working_on(element):
             value = tracer.compute(element)
             changing, array = tracer.saw_change, self._input_behind(element, value)

@@ -47,13 +47,15 @@ class Trace:
         if indexes and any(map(_is_worth_hoisting, arguments)):
             return self.apply(form, [self._hoisted(one) if _is_worth_hoisting(one) else one for one in arguments])
         self.spend()
+        self.program.forms.add(form)
         is_flag = form in FLAG_FORMS or (form == "Choose" and isinstance(arguments[1], FLAG_TYPES))
         term = (FlagTerm if is_flag else NumberTerm)(self, build(form, nodes), size, indexes)
         return self.keep(term) if size > _LARGEST_TERM and indexes <= self.open_indexes else term
 
-    def spend(self) -> None:
+    def spend(self, operations: int = 1) -> None:
+        """Count one piece of code, which does so many operations in each turn of the open loops."""
         self.program.size += 1
-        self.program.work += self._turns
+        self.program.work += operations * self._turns
         if self.program.size > self._budget:
             raise NotNative("it would take too much machine code")
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from flowsim import limits
 from flowsim.compiler.machine import HALF_STEPS, Machine
 from flowsim.compiler.plan import Element, Plan
 from flowsim.compiler.tracing import storage
@@ -143,9 +144,11 @@ class Tracer(Machine):
     @contextmanager
     def working_on(self, element: Element | None) -> Iterator[None]:
         """An exception leaves the element in place, for the message."""
-        outer = self.element, self.trace.element
+        outer, work = (self.element, self.trace.element), self.program.work
         self.element, self.trace.element = element, element.label if element else "globals"
         yield
+        if self.program.work - work > limits.WORK.value:  # or one step could not be interrupted
+            raise NotNative(limits.WORK.exceeded().problems[0].cause)
         self.element, self.trace.element = outer
 
     def parameter(self, key: str) -> Sequence[Scalar]:

@@ -169,7 +169,7 @@ class LongVector(Vector):
             cell = Cell(trace.allocate(1))
             cell.array.values.append(node_of(number))
             trace.statements.append(Reduce(cell, node_of(number), form, index))
-            trace.program.work += index.length
+            trace.spend(index.length * getattr(number, "size", 1))
             trace.program.has_loops = True
             return with_unit(trace.read(cell), unit)
 

@@ -18,6 +18,7 @@ from flowsim.engine.native.jit import has_avx512
 from flowsim.engine.native.kernel import Design, Harvest, Kernel
 from flowsim.engine.native.memory import Memory
 from flowsim.engine.native.module import SMALL
+from flowsim.engine.native.operations import check_forms
 from flowsim.engine.overrides import Inputs
 from flowsim.engine.recording import Recording, check_size
 from flowsim.engine.seeds import Seed
@@ -34,6 +35,7 @@ _KERNELS_KEPT = 8
 
 class NativeProgram:
     def __init__(self, plan: Plan, program: Program) -> None:
+        check_forms(program.forms)
         self.plan, self.program = plan, program
         self._stops = any(check.problem is None for check in program.checks)
         self._arrangements: dict[tuple[str, ...], tuple[Memory, Layout]] = {}
@@ -154,7 +156,8 @@ class NativeProgram:
         self, design: Design, inputs: Inputs, runs: Runs, recording: Recording, pulse: Pulse | None
     ) -> Harvest:
         program, saved = self.program, recording.steps(self.plan.clock)
-        check_size(runs.count * len(saved) * (1 + len(self.arrangement(design.recorded)[0].row)))
+        memory = self.arrangement(design.recorded)[0]
+        check_size(max(memory.size, runs.count * len(saved) * (1 + len(memory.row))))
         seed = runs.seed.unless_chosen(program.model_seed).number if runs.seeds is None else runs.seeds
         columns = {(program.seed, 0): np.asarray(seed)}
         columns.update(

@@ -38,6 +38,14 @@ _COMPOSED: dict[str, Callable[..., Operand]] = {
 }
 
 
+def check_forms(forms: set[str]) -> None:
+    """Raises NotNative, while there is still time to choose the interpreter."""
+    for form in forms.difference(INSTRUCTIONS, _COMPOSED, _INTRINSICS, _C_FUNCTIONS):
+        if form not in randomness.SAMPLERS:
+            raise NotNative(f"there is no machine code for {form}")
+        randomness.routine_address(form)
+
+
 def operate(code: Function, form: str, arguments: Sequence[Operand]) -> Operand:
     if form in INSTRUCTIONS:
         return code.binary(INSTRUCTIONS[form], *arguments)
@@ -50,10 +58,8 @@ def operate(code: Function, form: str, arguments: Sequence[Operand]) -> Operand:
     elif form in _C_FUNCTIONS:
         name = module.declare(_C_FUNCTIONS[form], "double", ["double"] * count, f"nobuiltin {_NO_EFFECTS}")
         name = _lane_by_lane(module, name, count, width)
-    elif form in randomness.SAMPLERS:
-        name = _lane_by_lane(module, randomness.sampler(module, form, count), count, width)
     else:
-        raise NotNative(f"there is no machine code for {form}")
+        name = _lane_by_lane(module, randomness.sampler(module, form, count), count, width)
     given = ", ".join(str(code.widened(argument, width)) for argument in arguments)
     return Operand(code.pure(f"call {kind} @{name}({given})"), "double", width)
 

@@ -50,7 +50,7 @@ def sampler(module: Module, form: str, count: int) -> str:
     given = [str(parameter) for parameter in parameters]
     if "ptr" in kinds:
         given = [given[1], str(code.cast("fptosi", parameters[0], "i64")), f"ptr {_record(code, [whole(0)] * 32)}"]
-    routine = code.do(f"inttoptr i64 {_routine(form)} to ptr")
+    routine = code.do(f"inttoptr i64 {routine_address(form)} to ptr")
     value = Operand(code.do(f"call {result} {routine}(ptr {generator}, {', '.join(given)})"), result)
     return code.finish(str(value if result == "double" else code.cast("sitofp", value, "double")))
 
@@ -78,7 +78,7 @@ def _sfc64_routines() -> tuple[int, ...]:
 
 
 @cache
-def _routine(name: str) -> int:
+def routine_address(name: str) -> int:
     try:
         return _address(getattr(ctypes.CDLL(np.random._generator.__file__), name))  # type: ignore[attr-defined]
     except (OSError, AttributeError):

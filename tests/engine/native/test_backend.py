@@ -9,7 +9,7 @@ import pytest
 import flowsim
 from flowsim.api.model import simulator_of
 from flowsim.compiler.tracing import trace_plan
-from flowsim.engine.native import backend, kernel
+from flowsim.engine.native import backend, kernel, randomness
 from tests.support import flow, model, stock, variable
 
 
@@ -147,3 +147,20 @@ def test_equations_are_sympy_expressions_in_the_order_typed():
     (births,) = program.outputs["births"].array.values
     assert isinstance(births, sympy.Mul)
     assert [cell.array for cell in births.args] == [program.inputs["r"], program.levels["n"]]
+
+
+def test_a_step_too_long_to_interrupt_is_not_compiled():
+    one = model(stock("S", 1), variable("v", "Sum(Repeat(Sum((1:1e6) * x * [S]), 1e6))"))
+    assert "operations in one evaluation" in simulator_of(one).why_not_native({})
+
+
+def test_working_memory_counts_against_the_limit(monkeypatch):
+    monkeypatch.setenv("FLOWSIM_MAX_RESULT_VALUES", "5000")
+    with pytest.raises(flowsim.FlowsimError, match="values held in memory"):
+        model(stock("S", 1), variable("v", "Sin((1:6000) * [S])")).run(only=["S"], backend="native")
+
+
+def test_without_numpys_samplers_the_interpreter_draws(monkeypatch):
+    monkeypatch.setattr(randomness, "routine_address", randomness.routine_address.__wrapped__)
+    monkeypatch.setattr(randomness.ctypes, "CDLL", lambda path: object())
+    assert model(variable("v", "RandPoisson(3)")).run().backend == "interpreter"
