@@ -36,8 +36,9 @@ _LONGEST_SIDE = 30_000
 _NO_DATE: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _FILE_SETTINGS: Any = {"svg.fonttype": "none", "svg.hashsalt": "flowsim", "pdf.fonttype": 42, "savefig.bbox": None}
 _FALLBACK_FONTS = re.compile(
-    "Noto Sans( CJK .*| JP| SC| TC| KR| Arabic| Hebrew| Thai| Devanagari| Bengali| Tamil)?|Source Han Sans.*|WenQuanYi.*"
-    "|Droid Sans Fallback|Arial Unicode MS|PingFang SC|Hiragino Sans|Microsoft YaHei|Yu Gothic|Malgun Gothic|Nirmala UI"
+    "Noto Sans( CJK .*| JP| SC| TC| KR| Arabic| Hebrew| Thai| Devanagari| Bengali| Tamil)?|Source Han Sans.*"
+    "|WenQuanYi.*|Droid Sans Fallback|Arial Unicode MS|PingFang SC|Hiragino Sans|Microsoft YaHei|Yu Gothic"
+    "|Malgun Gothic|Nirmala UI"
 )
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _drawing = threading.RLock()  # matplotlib's settings and Python's warning filters are shared by all threads

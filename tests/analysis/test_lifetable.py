@@ -254,6 +254,11 @@ def test_the_command_prints_json_and_names_its_columns():
     assert 'survivors from "survivors S(x)" (column B)' in cli("lifetable", "black_robin").out
 
 
+def test_a_model_is_not_a_life_table():
+    with pytest.raises(FlowsimError, match=r"(?s)sowbug.json: a life table is a CSV.*flowsim analyze"):
+        life_tables("sowbug")
+
+
 def test_the_command_needs_one_table_for_a_model(tmp_path):
     arguments = ("lifetable", "uinta_ground_squirrel", "--to-model", tmp_path / "squirrel.json")
     refused = cli(*arguments)

@@ -57,10 +57,9 @@ def age_class_model(cohort: Cohort, capacity: float | None) -> Json:
         *_births_and_total("Sum([Survivors] * [Fecundity])", "Sum([Population])", net_rate, capacity),
     ]
     document = _document(cohort.name, f"life table. {assumptions}", math.exp(min(cohort.r, 700)), elements)
-    steps = _steps(cohort.r * step, len(grid), capacity)
-    document["simulation"] |= {"time_length": _round(steps * step), "time_step": step}
-    document["simulation"]["time_units"] = cohort.schedule.time_units
-    bars = {"type": "_BARS", "name": "Ages", "elements": ["Population"], "_class_label": "Age"}
+    length = _round(step * _steps(cohort.r * step, len(grid), capacity))
+    document["simulation"] |= {"time_length": length, "time_step": step, "time_units": cohort.schedule.time_units}
+    bars = {"type": "_BARS", "name": "Ages", "elements": ["Population"], "_times": [length], "_class_label": "Age"}
     document["visualizations"].append(bars | {"_class_start": 0, "_class_width": step})
     newborns = f"[Starting total] * {_vector(grid == 0)}"
     document["scenarios"] = [

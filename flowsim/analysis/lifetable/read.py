@@ -30,6 +30,8 @@ def read_life_tables(
     if len(named.keys() & set(SURVIVAL_ROLES)) > 1:
         raise FlowsimError(f"give only one of {SURVIVAL_FLAGS}")
     try:
+        if Path(path).suffix.lower() in (".json", ".insightmaker"):
+            raise FlowsimError("a life table is a CSV or xlsx file", hint="For a model's growth rate: flowsim analyze.")
         grids = read_grids(path, options)
         headed = [] if as_matrix else [grid for grid in grids if _header_positions(grid)]
         grids = headed or [grid for grid in grids if any(map(_has_numbers, grid.rows))] or grids[:1]

@@ -33,7 +33,7 @@ def _list() -> None:
     width = max(len(file.stem) for file in files)
     for suffix, heading in {
         ".json": "Models (flowsim run NAME)",
-        ".csv": "Life tables (flowsim lifetable NAME)",
+        ".csv": "Life tables (flowsim lifetable NAME) and data (flowsim fit MODEL NAME)",
     }.items():
         lines = [f"  {file.stem:{width}}  {_title(file)}" for file in files if file.suffix == suffix]
         show("\n".join([heading, *lines, ""]))

@@ -44,8 +44,8 @@ def _map(axes: Axes, subject: Subject, vector: Trace) -> None:
     class_edges, values = _coarsened(classes.edges, values.T)
     colours, norm = colormaps["viridis"], Normalize()
     if subject.view.log and can_be_logarithmic(vector.name, [values]):
-        norm = LogNorm(*positive_range(values))
-        values = np.maximum(values, norm.vmin)
+        low, high = positive_range(values)
+        norm, values = LogNorm(low, high), np.maximum(values, low)
     elif (values < -0.01 * np.fmax.reduce(values, axis=None, initial=0)).any() and (values > 0).any():
         colours, norm = colormaps["RdBu_r"], CenteredNorm()
     mesh = axes.pcolorfast(time_edges, class_edges, np.ma.masked_invalid(values), cmap=colours, norm=norm)
