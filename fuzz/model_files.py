@@ -6,30 +6,13 @@ import sys
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["flowsim.formats", "flowsim.model", "flowsim.compiler"]):
-    from flowsim.compiler.planner import make_plan
-    from flowsim.errors import FlowsimError
-    from flowsim.formats.insightmaker import reader  # noqa: F401 (imported here to be instrumented)
-    from flowsim.formats.modeljson.writer import to_text
-    from flowsim.formats.models import parse_model
-    from flowsim.formats.text import decode
-
-SEEDS = Path(__file__).parent.parent / "tests" / "formats" / "released"
-
-
-def load(data: bytes) -> None:
-    try:
-        document = parse_model(decode(data))
-    except FlowsimError as error:
-        str(error)
-        return
-    parse_model(to_text(document))  # whatever opens must open again once saved
-    with suppress(FlowsimError):
-        make_plan(document)
+with atheris.instrument_imports(
+    include=["flowsim.formats", "flowsim.model", "flowsim.compiler"], exclude=["flowsim.model.layout"]
+):
+    import damage
 
 
 def fuzz(suffix: str, rearrange: Callable[[bytes, random.Random], bytes]) -> None:
@@ -43,6 +26,7 @@ def fuzz(suffix: str, rearrange: Callable[[bytes, random.Random], bytes]) -> Non
         return atheris.Mutate(data, most)
 
     warnings.simplefilter("ignore")
-    seeds = ",".join(os.fspath(file) for file in SEEDS.glob(f"*{suffix}"))
-    atheris.Setup([sys.argv[0], f"-seed_inputs={seeds}", "-timeout=60", *sys.argv[1:]], load, custom_mutator=mutate)
+    seeds = ",".join(os.fspath(file) for file in damage.SEEDS.glob(f"*{suffix}"))
+    arguments = [sys.argv[0], f"-seed_inputs={seeds}", "-timeout=60", *sys.argv[1:]]
+    atheris.Setup(arguments, damage.open_and_save, custom_mutator=mutate)
     atheris.Fuzz()
