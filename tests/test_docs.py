@@ -33,9 +33,7 @@ def run_command(line):
     assert status == expected, f"{line}\n{messages}"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-def test_the_page_runs(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def run_page(page):
     names = {"__name__": "manual"}
     for language, title, text in BLOCK.findall(page.read_text("utf-8")):
         if title:
@@ -48,6 +46,12 @@ def test_the_page_runs(page, tmp_path, monkeypatch):
                     run_command(line)
         else:
             assert language in ("text", "console", "json", "csv"), "say what the block is, so that it is run or not"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_the_page_runs(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run_page(page)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
