@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from flowsim.compiler.plan import Element, Formula, Needs
 from flowsim.equations import syntax
+from flowsim.equations.calls import BASES
 from flowsim.equations.evaluator import CONSTANTS, unknown_name
 from flowsim.equations.functions import BUILTINS
 from flowsim.equations.syntax import Node
@@ -38,7 +39,8 @@ def defined_names(tree: Node) -> set[str]:
 def assigned_at_top(tree: Node) -> set[str]:
     statements = tree.statements if isinstance(tree, syntax.Block) else (tree,)
     targets = [target for node in statements if isinstance(node, syntax.Assign) for target in node.targets]
-    return {target.name for target in targets if isinstance(target, syntax.Name)}
+    tried = [assigned_at_top(node.body) for node in statements if isinstance(node, syntax.Try)]
+    return {target.name for target in targets if isinstance(target, syntax.Name)}.union(*tried)
 
 
 def _may_return(node: Node) -> bool:
@@ -60,7 +62,7 @@ class Scanner:
         self.remembers_all = False
         self.changes_globals = False
         self._elements = elements
-        self._globals = assigned_at_top(globals_) | set(CONSTANTS)
+        self._globals = assigned_at_top(globals_) | {*CONSTANTS, *BASES.values()}
 
     def scan(self, formula: Formula, label: str, is_globals: bool = False) -> Needs:
         self._formula, self._label, self._is_globals = formula, label, is_globals

@@ -12,9 +12,10 @@ from flowsim.compiler.scan import defined_names
 from flowsim.equations import syntax
 from flowsim.equations.functions import BUILTINS, Builtin
 from flowsim.equations.functions.arguments import Time
+from flowsim.equations.operators import subtract, total
 from flowsim.equations.scalars import require
 from flowsim.equations.syntax import Node
-from flowsim.equations.values import Value
+from flowsim.equations.values import Value, Vector
 from flowsim.errors import EquationError, FlowsimError
 
 _ORDERS = {"smooth": 1, "smoothn": None, "delay1": 1, "delay3": 3, "delayn": None}
@@ -26,7 +27,13 @@ def _positive_length(length: Time) -> Value:
     return length
 
 
+def _net_inflow(inflow: Value, outflow: Value) -> Value:
+    """A delay that starts from a single number holds the sum of a vector that flows in."""
+    return subtract(inflow if isinstance(outflow, Vector) else total(inflow), outflow)
+
+
 _LENGTH = Builtin("the smooth or delay", _positive_length, "named")
+_NET_INFLOW = Builtin("the delay", _net_inflow, "none")
 
 
 def expand_smooths(owner: Element, shadowed: set[str]) -> list[Element]:
@@ -48,7 +55,7 @@ class _Expander:
         """`assignments` are those made before this node, which its arguments may use."""
         if isinstance(node, tuple):
             return tuple(self.rewrite(item, assignments) for item in node)
-        if not isinstance(node, Node) or isinstance(node, syntax.Function):
+        if not isinstance(node, Node):
             return node
         if isinstance(node, syntax.Block):
             statements = []
@@ -88,7 +95,7 @@ class _Expander:
             else:
                 stock = self._add("stock", arithmetic(initial, "*", stage))
                 output = self._add("variable", arithmetic(stock, "/", stage))
-                rate = arithmetic(upstream, "-", output)
+                rate = syntax.Call(span, syntax.Literal(span, _NET_INFLOW), (upstream, output))
             self._add("flow", rate)
             self.hidden[-1].target = stock.key
             upstream = output

@@ -51,7 +51,7 @@ def _method(evaluator: Evaluator, node: syntax.Member, scope: Scope) -> tuple[An
     name, target = node.name.lower(), node.target
     if name in METHODS["Element"] and _names_element(target, scope):
         return METHODS["Element"][name], target, True
-    owner = evaluator.evaluate(target, scope)
+    owner: Value = evaluator.evaluate(target, scope)
     if name == "parse" and isinstance(owner, NUMBER_TYPES):  # as in Prompt("How many?", 10).Parse()
         owner = as_text(owner)
     kind = _kind(owner)

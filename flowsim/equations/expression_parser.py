@@ -19,6 +19,7 @@ from flowsim.equations.lexer import (
     Token,
     unquote,
 )
+from flowsim.equations.remarks import remark
 from flowsim.equations.syntax import Node
 from flowsim.equations.unit_syntax import read_units
 from flowsim.errors import EquationError
@@ -180,11 +181,21 @@ class ExpressionParser(Cursor, ABC):
 
     def _selectors(self) -> tuple[Node | None, ...]:
         opener = self.take()
-        selectors = [None if self.accept("*") else self.expression()]
+        selectors = [self._selector()]
         while self.accept(","):
-            selectors.append(None if self.accept("*") else self.expression())
+            selectors.append(self._selector())
         self.close(opener)
         return tuple(selectors)
+
+    def _selector(self) -> Node | None:
+        if self.accept("*"):
+            return None
+        node = self.expression()
+        if not (type(node) is syntax.Binary and node.operator == "*") or syntax.is_constant(node):
+            return node
+        typed = self.text[slice(*node.span)]
+        remark(f"as in Insight Maker, the selector {{{typed}}} acts as {{*}}. For one item, write {{{typed} + 0}}.")
+        return None
 
     def _member(self, target: Node, start: int) -> Node:
         dot = self.take()

@@ -115,8 +115,9 @@ def _product(numbers: Operator, combine_units: Callable[..., tuple[Unit | None, 
 def _power(a: Value, b: Value) -> Value:
     (base, unit), exponent = split(a), plain(b, "an exponent")
     spend(4)
-    fractional = scalars.floor(exponent) != exponent
-    scalars.forbid(fractional & (base < 0.0), "a negative number cannot be raised to a fractional power")
+    if (negative := base < 0.0) is not False:
+        fractional = scalars.floor(exponent) != exponent
+        scalars.forbid(fractional & negative, "a negative number cannot be raised to a fractional power")
     if unit is None:
         return scalars.power(base, exponent)
     unit, factor = units.power(unit, float(exponent))
@@ -156,6 +157,8 @@ def _logic(connective: Operator, decisive: bool | None = None) -> Operator:
 def _extreme(pick: Operator) -> Operator:
     def single(a: Value, b: Value) -> Value:
         x, y, unit = aligned(a, b, "compare")
+        if units.conversion(split(b)[1], unit) != 1:  # the winner keeps its own units, which Round and Unitless show
+            return a if pick(x, y) == x else b
         return with_unit(pick(x, y), unit)
 
     return _elementwise(single, pick)

@@ -37,6 +37,7 @@ class SymbolicFlag(Symbolic):
         raise NotImplementedError
 
 
+LN_10 = math.log(10)
 NUMBER_TYPES = (float, SymbolicNumber)
 FLAG_TYPES = (bool, SymbolicFlag)
 COMPUTE: dict[str, Callable[..., Any]] = {}
@@ -98,7 +99,7 @@ remainder = primitive("Remainder", _remainder)
 _general_power = primitive("Pow", _power)
 exp = primitive("exp", _as_in_c(math.exp))
 ln = primitive("log", _as_in_c(math.log))
-log10 = primitive("Log10", _as_in_c(math.log10))
+log10 = primitive("Log10", _as_in_c(lambda x: math.log(x) / LN_10))  # Insight Maker's rounding, which Floor shows
 sqrt = primitive("Sqrt", _as_in_c(math.sqrt))
 sin = primitive("sin", _as_in_c(math.sin))
 cos = primitive("cos", _as_in_c(math.cos))

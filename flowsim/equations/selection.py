@@ -40,13 +40,12 @@ def select(evaluator: Evaluator, value: Value, selectors: Sequence[Value | None]
         return select(evaluator, _one(evaluator, vector, first), rest)
     if isinstance(first, Vector):
         vector = _several(evaluator, vector, first)
-    if rest:
-        vector = vector.map(lambda item: select(evaluator, item, rest))
     if not isinstance(first, Function):
-        return vector
-    if len(vector) and isinstance(vector.at(0), Vector):
-        return across(vector.items, lambda column: first.call(evaluator, [column]))
-    return first.call(evaluator, [vector])
+        return vector.map(lambda item: select(evaluator, item, rest)) if rest else vector
+    # Insight Maker does not look into the items of {[A], [B]} to sum them up.
+    if len(vector) and isinstance(vector.at(0), Vector) and (rest or not vector.sources):
+        return select(evaluator, across(vector.items, lambda column: first.call(evaluator, [column])), rest)
+    return select(evaluator, first.call(evaluator, [vector]), rest)
 
 
 def store(value: Value, selectors: Sequence[Value | None], new: Value) -> None:

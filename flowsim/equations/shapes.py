@@ -13,21 +13,24 @@ _KEYS_SHOWN = 8
 
 
 def pair_items(a: Vector, b: Vector, function: Operator) -> Vector:
-    """Named vectors pair up by key, at whichever level the keys match; others by position. The keys are `a`'s."""
+    """Named vectors pair up by key, at whichever level the keys match; others by position. The deeper one leads."""
     if not (a.keys and b.keys) or a.keys == b.keys:
         _check_lengths(a, b)
         return a.zip(Vector(b.items) if b.keys and not a.keys else b, function)
-    if _keys_match(a, b):
+    if depth_of(a) < depth_of(b):
+        return pair_items(b, a, lambda y, x: function(x, y))
+    if keys_match(a, b):
         return _pair_by_key(a, b, function)
-    depth_a, depth_b = _depth(a), _depth(b)
-    if depth_a == depth_b == 1:
+    return a.map(lambda item: _pair_inside(item, a, b, function))
+
+
+def _pair_inside(item: Value, a: Vector, b: Vector, function: Operator) -> Vector:
+    if not isinstance(item, Vector):
         raise _different_keys(a, b)
-    if depth_a >= depth_b:
-        return a.map(lambda item: pair_items(_nested(item, a, b), b, function))
-    return b.map(lambda item: pair_items(a, _nested(item, a, b), function))
+    return pair_items(item, b, function)
 
 
-def _keys_match(a: Vector, b: Vector) -> bool:
+def keys_match(a: Vector, b: Vector) -> bool:
     left, right = a.positions().keys(), b.positions().keys()
     spend(len(left) + len(right))
     if WILDCARD in right:
@@ -47,17 +50,11 @@ def _pair_by_key(a: Vector, b: Vector, function: Operator) -> Vector:
     return Vector(items, keys)
 
 
-def _depth(value: Value) -> int:
+def depth_of(value: Value) -> int:
     if not isinstance(value, Vector):
         return 0
     spend(1)
-    return 1 + (_depth(value.at(0)) if len(value) else 0)
-
-
-def _nested(item: Value, a: Vector, b: Vector) -> Vector:
-    if not isinstance(item, Vector):
-        raise _different_keys(a, b)
-    return item
+    return 1 + (depth_of(value.at(0)) if len(value) else 0)
 
 
 def columns(rows: Sequence[Vector]) -> Vector:

@@ -31,6 +31,8 @@ def _assign(evaluator: Evaluator, node: syntax.Assign, scope: Scope) -> Value:
         if type(node.value) is syntax.Function and node.value.is_named and type(target) is syntax.Name:
             return f'"{target.name}" defined'
         return value
+    if type(bound) is ElementValue:
+        raise EquationError("an element itself cannot be taken apart", hint="Write [Name].Values().")
     if not isinstance(value, Vector) or len(value) < len(node.targets):
         given = f"one of {len(value)}" if isinstance(value, Vector) else kind_of(value)
         raise EquationError(f"{len(node.targets)} names need a vector of that many items, not {given}")

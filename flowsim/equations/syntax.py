@@ -175,7 +175,8 @@ def children(node: Node) -> list[Node]:
     if isinstance(node, Function):
         return [*(default for _, default in node.parameters if default), node.body]
     found: list[Node] = []
-    for field in node.__match_args__[1:]:
+    fields: tuple[str, ...] = node.__match_args__
+    for field in fields[1:]:
         part = getattr(node, field)
         if isinstance(part, Node):
             found.append(part)
@@ -190,3 +191,8 @@ def walk(root: Node) -> Iterator[Node]:
         node = pending.pop()
         yield node
         pending += reversed(children(node))
+
+
+def is_constant(root: Node) -> bool:
+    """Whether it is only arithmetic on what is typed."""
+    return all(type(node) in (Literal, WithUnits, Unary, Binary) for node in walk(root))

@@ -116,7 +116,7 @@ class Vector:
 
     def traced(self, position: Scalar, item: Value) -> Value:
         """The item at a position, as a variable holds it."""
-        source = self.sources and self.sources[int(position) - 1]
+        source = self.sources[int(position) - 1] if self.sources else None
         return ElementValue(source, item) if source else item
 
     def freeze(self) -> None:

@@ -1,11 +1,16 @@
 """A probe is one equation in a small model, which runs the same way here and on Insight Maker's engine.
 
 Its text is `globals @@ equation`, or just the equation. It may read the elements of `SURROUNDINGS`.
+Each line in `answers/` is a probe, then the values that Insight Maker gave: one for each step, only one if it never
+changes, and none if it refused. `record.py` writes them.
 """
 
+import json
 import math
 import re
 from contextlib import suppress
+from functools import cache, partial
+from pathlib import Path
 
 from flowsim.compiler.planner import make_plan
 from flowsim.engine.interpreter import Interpreter
@@ -16,6 +21,7 @@ from flowsim.equations.world import Stopped
 from flowsim.formats.models import validate_document
 from tests.support import model_data, variable
 
+ANSWERS = Path(__file__).parent / "answers"
 SURROUNDINGS = [
     variable("t", "Years()^2 + 1"),
     variable("wave", "Sin(Years() * 2)"),
@@ -33,6 +39,17 @@ SURROUNDINGS = [
 _MOVES = re.compile(r"\[|years\(|time|step|stair|pulse|ramp|season|fix|stop|@@", re.IGNORECASE)
 
 
+@cache
+def recorded():
+    """Insight Maker's values by topic and probe."""
+    lines = {file.stem: file.read_text("utf-8").splitlines() for file in sorted(ANSWERS.glob("*.jsonl"))}
+    return {topic: {probe: values for probe, *values in map(json.loads, lines[topic])} for topic in lines}
+
+
+def shortened(series):
+    return series[:1] if all(json.dumps(value) == json.dumps(series[0]) for value in series) else series
+
+
 def model_of(probe):
     globals_, _, equation = probe.rpartition(" @@ ")
     around = [element for element in SURROUNDINGS if f"[{element['name']}]" in equation.lower()]
@@ -41,9 +58,13 @@ def model_of(probe):
     return model_data(variable("v", equation), *around, algorithm=algorithm, length=length, dt=0.5, globals_=globals_)
 
 
+def plan_of(probe):
+    return make_plan(validate_document(model_of(probe)))
+
+
 def series_of(probe):
     """The probe's value at each step, as JSON would hold it."""
-    plan = make_plan(validate_document(model_of(probe)))
+    plan = plan_of(probe)
     run, series = Interpreter(plan, {}, Seed.of(1)), []
     with deep_stack(), suppress(Stopped):
         run.start()
@@ -64,13 +85,14 @@ def _plain(value):
     return value if isinstance(value, float | bool | str) else {"!": "object"}
 
 
-def agree(ours, theirs):
+def agree(ours, theirs, tolerance=1e-9):
+    same = partial(agree, tolerance=tolerance)
     if isinstance(ours, list):
-        return isinstance(theirs, list) and len(ours) == len(theirs) and all(map(agree, ours, theirs))
+        return isinstance(theirs, list) and len(ours) == len(theirs) and all(map(same, ours, theirs))
     if isinstance(ours, dict):
         return (
-            isinstance(theirs, dict) and ours.keys() == theirs.keys() and all(agree(ours[k], theirs[k]) for k in ours)
+            isinstance(theirs, dict) and ours.keys() == theirs.keys() and all(same(ours[k], theirs[k]) for k in ours)
         )
     if type(ours) is float and type(theirs) in (int, float):
-        return math.isclose(ours, theirs, rel_tol=1e-9, abs_tol=1e-13)
+        return math.isclose(ours, theirs, rel_tol=tolerance, abs_tol=1e-13)
     return type(ours) is type(theirs) and ours == theirs

@@ -92,6 +92,8 @@ def test_an_ambiguous_number_names_its_cell_and_the_flag(text, point, comma, sav
         ("Time,a\n", "no rows of data"),
         ("0,1\n1,2\n", "no headings"),
         ("When,a\n0,1\n", "--time-column"),
+        ("Year,Month,a\n2000,1,5\n2000,2,6\n", '(?s)any of "Year", "Month".*--time-column'),
+        ('Time,a\n0,"1,5"\n1,2.345\n', "could be 2.345 or 2345"),
         ("Time,a\n0,1\n1,about 2\n", r'line 3, column 2 \("a"\): "about 2" is not a number'),
         ("Time,a\n0,10²\n1,2\n", "is not a number"),
         ("Time,a\n0,1_0\n1,2\n", "is not a number"),
@@ -115,6 +117,18 @@ def test_bad_tables_are_refused_with_the_cause(content, message, saved):
 def test_a_spreadsheet_error_is_a_gap_with_a_warning(saved):
     with pytest.warns(FlowsimWarning, match="line 3.*#DIV/0!"):
         np.testing.assert_array_equal(read_columns(saved("a,b\n1,2\n2,#DIV/0!\n"))["b"], [2, np.nan])
+
+
+def test_numbers_in_a_row_taken_for_a_note_get_a_warning(saved):
+    with pytest.warns(FlowsimWarning, match="line 3.*taken for a note"):
+        assert read_time_series(saved("Time,a,b,c\n0,1,2,3\n1x,3\n"))[0].tolist() == [0]
+
+
+def test_too_many_columns_are_refused(saved, monkeypatch):
+    monkeypatch.setenv("FLOWSIM_MAX_COLUMNS", "2")
+    for form in ("clean", "JSON"):
+        with pytest.raises(FlowsimError, match="limit of 2 columns"):
+            read_time_series(saved(SAME[form]))
 
 
 def test_text_columns_and_repeated_headings(saved):

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from flowsim.analysis.dynamics.derivatives import PARTIALS
+from flowsim.compiler.plan import Element
 from flowsim.equations import scalars
 from flowsim.equations.scalars import COMPUTE, Scalar, SymbolicFlag, SymbolicNumber
 from flowsim.errors import EquationError
@@ -25,6 +26,7 @@ class Switch:
     gap: Dual
     tied: bool  # the gap is 0 here
     jumps: bool  # the formulas need not meet
+    place: str = ""  # the label of the element that has it
 
 
 @dataclass(eq=False)
@@ -35,6 +37,8 @@ class Watch:
     lean: np.ndarray | None = None  # a tie goes the way it would after a tiny move in this direction
     switches: list[Switch] = field(default_factory=list)
     lost: list[np.ndarray] = field(default_factory=list)  # the slopes of numbers that were used as plain ones
+    rounds: bool = False  # a number that depends on the inputs was rounded to a whole one
+    stack: Sequence[Element | None] = ()  # the elements being computed, the innermost last
 
     def seed(self, value: float, index: int, count: int) -> Dual:
         """One of `count` inputs."""
@@ -51,7 +55,8 @@ class Watch:
         tied = abs(gap.value) <= _TIE * (abs(x) + abs(y) + np.abs(gap.slope) @ np.abs(self.point)) < math.inf
         if tied and self.lean is not None:
             x, y = float(gap.slope @ self.lean), 0.0
-        return x, y, [Switch(gap, bool(tied), jumps)]
+        element = self.stack[-1] if self.stack else None
+        return x, y, [Switch(gap, bool(tied), jumps, element.label if element else "")]
 
     def is_above(self, a: Scalar, b: Scalar, jumps: bool = False) -> bool:
         x, y, switches = self.compare(a, b, jumps)
@@ -184,6 +189,11 @@ def _floor(watch: Watch, x: Dual) -> float:
     return nearest - 1.0 if watch.is_above(nearest, x, jumps=True) else nearest
 
 
+def _rounded_down(watch: Watch, x: Dual) -> float:
+    watch.rounds |= bool(x.slope.any())
+    return _floor(watch, x)
+
+
 def _remainder(watch: Watch, a: Scalar, b: Scalar) -> Scalar:
     quotient = a / b
     return a - b * (_floor(watch, quotient) if quotient.value >= 0 else -_floor(watch, -quotient))
@@ -193,8 +203,8 @@ _PIECEWISE: dict[str, Callable[..., Any]] = {
     "Abs": lambda watch, x: abs(x),
     "Larger": lambda watch, a, b: b if watch.is_above(b, a) else a,
     "Smaller": lambda watch, a, b: b if watch.is_above(a, b) else a,
-    "floor": _floor,
-    "ceiling": lambda watch, x: -_floor(watch, -x),
+    "floor": _rounded_down,
+    "ceiling": lambda watch, x: -_rounded_down(watch, -x),
     "Remainder": _remainder,
     "Finite": lambda watch, x: math.isfinite(x.value),
 }

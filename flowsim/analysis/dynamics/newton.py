@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 from scipy import linalg
@@ -15,12 +17,18 @@ from flowsim.analysis.dynamics.system import Local
 _TURNS = 70  # at a double root each turn only halves the error
 _SHARES = 0.25 ** np.arange(6)
 _ROUNDING = 1e-12
+_SMALL = 20  # states; so few that the derivatives at a whole move are worth taking before it is known to help
 
 
-def settle(land: Landscape, start: np.ndarray, turns: int = _TURNS) -> np.ndarray | None:
-    """The equilibrium that Newton's method reaches from this start, if it reaches one."""
+def settle(
+    land: Landscape, start: np.ndarray, turns: int = _TURNS, known: Sequence[np.ndarray] = ()
+) -> np.ndarray | None:
+    """The equilibrium that Newton's method reaches from this start. None if there is none, or it is a known one."""
     try:
-        x, local = _iterate(land, _admitted(land, start), turns if len(start) <= LARGE else min(turns, 15))
+        steps = _iterates(land, _admitted(land, start))
+        for x, local in islice(steps, 1 + (turns if len(start) <= LARGE else min(turns, 15))):  # noqa: B007
+            if any(np.all(np.abs(x - other) <= 1e-4 * np.abs(other) + 1e-7 * land.typical) for other in known):
+                return None
     except (*FAILURES, linalg.LinAlgError):
         return None
     for negligible in (1e-7, 1e-13):
@@ -40,14 +48,15 @@ def is_at_rest(land: Landscape, x: np.ndarray, local: Local) -> bool:
     return bool(np.all(np.abs(local.change) <= noise) and np.isfinite(noise).all() and keeps_totals.all())
 
 
-def _iterate(land: Landscape, x: np.ndarray, turns: int) -> tuple[np.ndarray, Local]:
+def _iterates(land: Landscape, x: np.ndarray) -> Iterator[tuple[np.ndarray, Local]]:
     system, totals = land.system, land.totals
 
     def residual(x: np.ndarray, change: np.ndarray) -> np.ndarray:
         return np.concatenate([change[free], totals.weights @ x - totals.values])
 
     free, local, crawls = totals.free, system.local(x), 0
-    for _ in range(turns):
+    yield x, local
+    while True:
         sizes = land.sizes(x)
         matrix = np.vstack([local.jacobian[free], totals.weights]) * sizes
         rows = np.abs(matrix).max(axis=1)
@@ -61,15 +70,17 @@ def _iterate(land: Landscape, x: np.ndarray, turns: int) -> tuple[np.ndarray, Lo
         for share in _SHARES[: 1 if is_at_rest(land, x, local) else None]:
             trial = _admitted(land, x + share * move)
             with suppress(*FAILURES):
-                if np.linalg.norm(residual(trial, system.change(trial)) / rows) < np.linalg.norm(wrong) * (1 - 1e-4):
+                there = system.local(trial) if share == 1 and len(x) <= _SMALL else None
+                left = residual(trial, there.change if there else system.change(trial)) / rows
+                if np.linalg.norm(left) < np.linalg.norm(wrong) * (1 - 1e-4):
                     break
         else:
             break
-        x, local = trial, system.local(trial)
+        x, local = trial, there or system.local(trial)
+        yield x, local
         crawls += share < 0.1
         if crawls > 8 or (len(x) > LARGE and is_at_rest(land, x, local)):
             break
-    return x, local
 
 
 def _solve(matrix: np.ndarray, right: np.ndarray) -> np.ndarray:

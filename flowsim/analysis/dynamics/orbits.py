@@ -34,6 +34,7 @@ def _closes(land: Landscape, x: np.ndarray, push: float, period: float) -> bool:
     def on_axis(_: float, offset: np.ndarray) -> float:
         return offset[1]
 
-    orbit = solve_ivp(rates, (0, 1.9 * period), [push, 0.0], "DOP853", events=on_axis, rtol=1e-11, atol=1e-13)
+    on_axis.terminal = 3  # type: ignore[attr-defined]  # the start, the far side, and the return
+    orbit = solve_ivp(rates, (0, 1.9 * period), [push, 0.0], "DOP853", events=on_axis, rtol=1e-10, atol=1e-12)
     returns = [at[0] for time, at in zip(orbit.t_events[0], orbit.y_events[0], strict=True) if time > 0 and at[0] > 0]
     return bool(returns) and abs(returns[0] / push - 1) < 1e-8

@@ -14,8 +14,10 @@ from flowsim.analysis.dynamics.newton import is_at_rest
 from flowsim.analysis.dynamics.probe import FAILURES, Obstacle, obstacle_text
 from flowsim.analysis.dynamics.search import search
 from flowsim.analysis.dynamics.stability import judge, unjudged
+from flowsim.analysis.dynamics.switches import hovering
 
 MOST_EQUILIBRIA = 16
+_MOST_WORK_TO_WATCH = 2000
 _LATER = (0.0137, 0.211, 0.618, 1.414, 3.142, 17.32)  # in lengths of the run, and in step with no likely cycle
 
 
@@ -28,7 +30,8 @@ def find_equilibria(land: Landscape, work: int, findings: Findings, budget: Budg
     notes, subject = findings.notes["equilibria"], land.system.subject
     is_linear = findings.projection_matrix is not None
     land.system.machine.keep_to(budget.share(0.6))
-    outcome = search(land, work, is_linear)
+    flipping, on_switches = hovering(land) if work < _MOST_WORK_TO_WATCH else ("", [])
+    outcome = search(land, work, is_linear, on_switches)
     land.system.machine.keep_to(budget)
     found, obstacles = outcome.found, subject.obstacles()  # the search may have met more of them than the run did
     if outcome.cut_short:
@@ -47,17 +50,20 @@ def find_equilibria(land: Landscape, work: int, findings: Findings, budget: Budg
     if Obstacle.DELAY in obstacles:
         found = [rest for rest in found if not rest.freedom]
         notes.append("Only isolated equilibria are listed, as the others depend on what is on its way.")
+    if flipping:
+        notes.append(
+            f"At its end the run keeps crossing a switch, in {flipping}. Stocks can hover at a switch, or cycle "
+            "through it, without being at rest; no Jacobian describes that."
+        )
     if found and not obstacles and subject.may_be_discrete:
         notes.append(
             "Euler's method with a step of 1 can also be read as difference equations, whose eigenvalues are these "
             "plus 1. For that reading, and its periods, add --method discrete."
         )
     if len(found) > MOST_EQUILIBRIA:
-        notes.append(
-            f"Of the {len(found)} that were found, the {MOST_EQUILIBRIA} nearest the end of the run are listed."
-        )
+        notes.append(f"Of the {len(found)} that were found, only {MOST_EQUILIBRIA} are listed.")
     if is_linear and found and not found[0].freedom:
-        notes.append("A linear model has no other.")
+        notes.append("The model is linear, so no other was looked for.")
     elif found:
         notes.append(f"Searched from {outcome.starts} starts; there may be others.")
     else:

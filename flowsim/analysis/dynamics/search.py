@@ -2,28 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import combinations, islice
+from itertools import combinations, islice, product
 
 import numpy as np
-from scipy import linalg
 
 from flowsim.analysis.dynamics.budget import OutOfTime
+from flowsim.analysis.dynamics.continua import Rest, edge_between, rest_at
 from flowsim.analysis.dynamics.landscape import LARGE, Landscape
 from flowsim.analysis.dynamics.newton import settle
 
-_MOST_STARTS, _FEWEST_STARTS = 120, 6
+_MOST_STARTS, _FEWEST_STARTS, _SCATTERED_STARTS = 140, 6, 72
+_MOST_FOR_SUBSETS = 5  # states
 _WORK = 25_000  # starts × the work of one evaluation
-_MOST_OF_A_CONTINUUM = 2
-
-
-@dataclass(eq=False)
-class Rest:
-    """A point at which nothing changes."""
-
-    x: np.ndarray
-    freedom: int  # 0 if it is isolated, 1 if it lies on a line of equilibria, and so on
+_MOST_OF_A_CONTINUUM, _MOST_EDGES, _MOST_EDGES_SOUGHT = 2, 4, 12
 
 
 @dataclass(eq=False)
@@ -33,23 +26,33 @@ class Search:
     cut_short: bool = False
 
 
-def search(land: Landscape, work: int, is_linear: bool = False) -> Search:
-    outcome = Search()
+def search(land: Landscape, work: int, is_linear: bool = False, hints: Sequence[np.ndarray] = ()) -> Search:
+    outcome, edges_sought = Search(), 0
     most = min(_MOST_STARTS, max(_FEWEST_STARTS, _WORK // (work + 1)))
     try:
-        for start, is_natural in islice(_starts(land, outcome.found, most), most):
-            x = settle(land, start)
+        for start, is_natural in islice(_starts(land, outcome.found, hints), most):
+            x = settle(land, start, known=[rest.x for rest in outcome.found if not rest.freedom])
             outcome.starts += 1
-            if x is None or any(_is_same(land, x, other.x) for other in outcome.found):
+            if x is None or _is_known(land, x, outcome.found):
                 continue
-            rest = Rest(x, _freedom(land, x))
-            if not rest.freedom or (is_natural and _stands_for_continuum(land, x, outcome.found)):
+            rest = rest_at(land, x)
+            if rest.freedom and edges_sought < _MOST_EDGES_SOUGHT and len(x) <= LARGE:
+                edge = edge_between(land, start, x)
+                edges_sought += edge is not None
+                if edge is not None and _is_known(land, edge, outcome.found):
+                    continue
+                rest = rest if edge is None else rest_at(land, edge)
+            if (
+                not rest.freedom
+                or _is_new_edge(land, rest, outcome.found)
+                or (is_natural and _stands_for_continuum(land, x, outcome.found))
+            ):
                 outcome.found.append(rest)
             if is_linear and not rest.freedom:
                 break
     except OutOfTime:
         outcome.cut_short = True
-    outcome.found.sort(key=lambda rest: (has_negatives(land, rest.x), land.distance(land.visited[-1], rest.x)))
+    outcome.found.sort(key=lambda rest: _rank(land, rest.x))
     return outcome
 
 
@@ -58,7 +61,13 @@ def has_negatives(land: Landscape, x: np.ndarray) -> bool:
     return bool(np.any(x[land.positive] < 0))
 
 
-def _starts(land: Landscape, found: list[Rest], most: int) -> Iterator[tuple[np.ndarray, bool]]:
+def _rank(land: Landscape, x: np.ndarray) -> tuple[bool, bool, int, float]:
+    """First where the run ends, then those with the fewest stocks run out, and the nearest among them."""
+    distance = land.distance(land.visited[-1], x)
+    return has_negatives(land, x), distance > 0.05, int(np.sum(land.positive & (x == 0))), distance
+
+
+def _starts(land: Landscape, found: list[Rest], hints: Sequence[np.ndarray]) -> Iterator[tuple[np.ndarray, bool]]:
     """Each with whether it is a state that the modeller would recognise."""
     visited, typical, count = land.visited, land.typical, len(land.typical)
     yield visited[-1], True
@@ -70,9 +79,12 @@ def _starts(land: Landscape, found: list[Rest], most: int) -> Iterator[tuple[np.
     if count > LARGE:
         return
     yield visited[0], True
-    yield from ((x, False) for x in visited[2 :: max(1, len(visited) // 4)])
+    yield from ((x, False) for x in (*hints, *visited[2 :: max(1, len(visited) // 4)]))
+    for present in product((1, 0), repeat=count) if 1 < count <= _MOST_FOR_SUBSETS else ():
+        yield land.sizes(visited[-1]) * present, False  # each choice of the species that are present
+    yield from ((typical * far, False) for far in (1e3, 1e6, 1e12))
     scatter = np.random.default_rng(0)
-    for turn in range(most * 3 // 4):
+    for turn in range(_SCATTERED_STARTS):
         reach = (1, 2, 4)[turn % 3]
         x = (typical, land.sizes(visited[-1]))[turn % 2] * 10 ** scatter.uniform(-reach, reach)
         x *= 10 ** scatter.uniform(-1, 1, count)
@@ -91,8 +103,8 @@ def _gathered(land: Landscape) -> float:
     return float(land.totals.values[parts != 0][0] / parts[parts != 0][0]) if parts.any() else 1.0
 
 
-def _is_same(land: Landscape, a: np.ndarray, b: np.ndarray) -> bool:
-    return bool(np.all(np.abs(a - b) <= 1e-5 * (np.abs(a) + np.abs(b)) + 1e-9 * land.typical))
+def _is_known(land: Landscape, x: np.ndarray, found: list[Rest]) -> bool:
+    return any(np.all(np.abs(x - y.x) <= 1e-5 * (np.abs(x) + np.abs(y.x)) + 1e-9 * land.typical) for y in found)
 
 
 def _stands_for_continuum(land: Landscape, x: np.ndarray, found: list[Rest]) -> bool:
@@ -101,21 +113,5 @@ def _stands_for_continuum(land: Landscape, x: np.ndarray, found: list[Rest]) -> 
     return is_new and not has_negatives(land, x) and bool(np.all(np.abs(x) < 1e8 * land.typical))
 
 
-def _freedom(land: Landscape, x: np.ndarray) -> int:
-    """In how many directions the Jacobian is flat, if a move along them does lead to other equilibria."""
-    free = land.totals.free
-    sizes = land.sizes(x)[free]
-    matrix = np.nan_to_num(land.totals.reduced(land.system.local(x).jacobian), posinf=1e100, neginf=-1e100) * sizes
-    if not len(free):
-        return 0
-    matrix /= np.abs(matrix).max(axis=1, keepdims=True).clip(1e-300)
-    if np.linalg.cond(matrix, 1) < 1e10:
-        return 0
-    flat = linalg.null_space(matrix, rcond=1e-10)
-    for way in (1, -1) if flat.size else ():
-        move = land.totals.completed(way * flat.sum(axis=1) * sizes)
-        move *= 1e-3 / np.max(np.abs(move) / land.sizes(x))
-        other = settle(land, x + move)
-        if other is not None and 2e-4 < land.distance(x, other) < 5e-3:
-            return flat.shape[1]
-    return 0
+def _is_new_edge(land: Landscape, rest: Rest, found: list[Rest]) -> bool:
+    return rest.is_edge and not has_negatives(land, rest.x) and sum(other.is_edge for other in found) < _MOST_EDGES

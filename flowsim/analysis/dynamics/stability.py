@@ -7,15 +7,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from flowsim.analysis.dynamics.continua import Rest
 from flowsim.analysis.dynamics.dual import Watch
 from flowsim.analysis.dynamics.landscape import LARGE, Landscape
 from flowsim.analysis.dynamics.newton import is_at_rest
 from flowsim.analysis.dynamics.orbits import orbits_close
 from flowsim.analysis.dynamics.probe import FAILURES
-from flowsim.analysis.dynamics.search import Rest, has_negatives
+from flowsim.analysis.dynamics.search import has_negatives
 from flowsim.analysis.dynamics.spectrum import Spectrum
+from flowsim.analysis.dynamics.switches import AtSwitch, NoJacobian, jacobian_of, slope_at
 
-_MOST_TIES = 6
 _STABLE = {"stable": True, "unstable": False, "neutral": False, "undecided": None}
 
 
@@ -35,10 +36,6 @@ class Equilibrium:
         return _STABLE[self.stability]
 
 
-class NoJacobian(Exception):
-    """Its text says why."""
-
-
 def unjudged(land: Landscape, rest: Rest) -> Equilibrium:
     system = land.system
     own = {
@@ -48,8 +45,9 @@ def unjudged(land: Landscape, rest: Rest) -> Equilibrium:
     if has_negatives(land, rest.x):
         equilibrium.notes.append("A stock that is never negative in the run is negative here.")
     if rest.freedom:
+        place = "at the edge" if rest.is_edge else "one"
         equilibrium.notes.append(
-            "It is one of a continuum of equilibria; which one a run reaches depends on its start."
+            f"It is {place} of a continuum of equilibria; which one a run reaches depends on its start."
         )
     return equilibrium
 
@@ -57,12 +55,17 @@ def unjudged(land: Landscape, rest: Rest) -> Equilibrium:
 def judge(land: Landscape, rest: Rest, is_linear: bool) -> Equilibrium:
     equilibrium = unjudged(land, rest)
     try:
-        equilibrium.jacobian = jacobian_at(land, rest.x)
+        slope = slope_at(land, rest.x)
+        spectrum = spectrum_of(land, slope.jacobian)
+        if slope.below_zero is not None and not _grows(land, slope.jacobian):
+            if _grows(land, slope.below_zero):
+                raise AtSwitch(slope.ties)
+            equilibrium.notes.append("A switch sits at 0, so only pushes that leave no stock negative are judged.")
     except NoJacobian as reason:
         equilibrium.notes.append(f"No verdict: {reason}.")
+        equilibrium.notes += _side_notes(land, rest.x) if isinstance(reason, AtSwitch) else []
         return equilibrium
-    spectrum = spectrum_of(land, equilibrium.jacobian)
-    equilibrium.eigenvalues = spectrum.values
+    equilibrium.jacobian, equilibrium.eigenvalues = slope.jacobian, spectrum.values
     equilibrium.period = spectrum.period(land.system.subject.plan.clock.step)
     doubt = _doubt(land, rest.x, spectrum)
     on_edge = np.abs(spectrum.margins) <= doubt
@@ -90,44 +93,21 @@ def spectrum_of(land: Landscape, jacobian: np.ndarray) -> Spectrum:
     return Spectrum.of(land.totals.reduced(jacobian), land.system.subject.is_discrete)
 
 
-def jacobian_at(land: Landscape, x: np.ndarray) -> np.ndarray:
-    """Where a switch sits at the point, there is one only if all sides of the switch agree on it."""
-    system = land.system
-    local = system.local(x, Watch(x))
-    if local.limited:
-        raise NoJacobian("a non-negative stock holds its outflow back here, which is a switch at the equilibrium")
-    if local.watch.lost:
-        raise NoJacobian("a stock goes through a function that has no derivative here")
-    if not land.totals.hold_at(local):
-        raise NoJacobian("the totals that are conserved along the run are not conserved here")
-    if ties := [switch for switch in local.watch.switches if switch.tied]:
-        at_switch = NoJacobian("a switch (a condition, a limit or a corner in a table) sits at the equilibrium")
-        normals = np.unique([np.nan_to_num(switch.gap.slope) for switch in ties], axis=0)
-        if any(switch.jumps and not switch.gap.slope.any() for switch in ties):
-            raise at_switch
-        try:
-            local, *others = (system.local(x, Watch(x, lean)) for lean in _leans(land, x, normals))
-        except FAILURES:
-            raise at_switch from None
-        tolerance = 1e-9 * np.abs(local.jacobian).max(axis=1, keepdims=True)
-        for side in (local, *others):
-            if not is_at_rest(land, x, side) or np.any(np.abs(side.jacobian - local.jacobian) > tolerance):
-                raise at_switch
-    if not np.isfinite(local.jacobian).all():
-        raise NoJacobian("a derivative is infinite here")
-    return local.jacobian + np.eye(len(x)) * system.subject.is_discrete
+def _side_notes(land: Landscape, x: np.ndarray) -> list[str]:
+    """What the formulas on the run's side of a switch would do alone, if the point is at rest under them."""
+    with suppress(*FAILURES):
+        side = land.system.local(x, Watch(x, land.visited[0] - x))
+        if np.any(land.visited[0] != x) and is_at_rest(land, x, side) and np.isfinite(side.jacobian).all():
+            spectrum = spectrum_of(land, jacobian_of(land, side))
+            if abs(spectrum.margin) > 1e4 * spectrum.noise:
+                effect = "draw the stocks towards it" if spectrum.margin < 0 else "drive the stocks away from it"
+                return [f"Taken alone, the formulas that hold on the side of the run's start {effect}."]
+    return []
 
 
-def _leans(land: Landscape, x: np.ndarray, normals: np.ndarray) -> list[np.ndarray]:
-    """Directions to both sides of each switch. A stock that is never negative can only rise from 0."""
-    upwards = land.positive & (x == 0)
-    generic = land.sizes(x) * np.random.default_rng(0).uniform(0.5, 1.5, len(x))
-    two_sided = [normal for normal in normals if normal[~upwards].any() or normal.min() < 0 < normal.max()]
-    leans = [generic, np.where(upwards, generic, -generic)] if two_sided else [generic]
-    for normal in two_sided[:: max(1, len(two_sided) // _MOST_TIES)]:
-        for way in (np.sign(normal), -np.sign(normal)):
-            leans.append(generic * (np.where(upwards, way.clip(0), way) + 1e-9))
-    return leans
+def _grows(land: Landscape, jacobian: np.ndarray) -> bool:
+    spectrum = spectrum_of(land, jacobian)
+    return spectrum.margin > spectrum.noise
 
 
 def _doubt(land: Landscape, x: np.ndarray, spectrum: Spectrum) -> float:
@@ -136,9 +116,9 @@ def _doubt(land: Landscape, x: np.ndarray, spectrum: Spectrum) -> float:
         return 100 * spectrum.noise
     scatter, system = np.random.default_rng(0), land.system
     drift = 0.0
-    with suppress(*FAILURES, NoJacobian):
+    with suppress(*FAILURES):
         near = x * (1 + 1e-6 * scatter.uniform(0.3, 1, len(x)) * (-1) ** np.arange(len(x)))
-        jacobian = system.local(near, Watch(near, land.typical)).jacobian + np.eye(len(x)) * spectrum.is_discrete
+        jacobian = jacobian_of(land, system.local(near, Watch(near, land.typical)))
         if np.isfinite(jacobian).all():
             shaken = spectrum_of(land, jacobian * (1 + 1e-14 * scatter.normal(size=jacobian.shape)))
             drift = abs(shaken.margin - spectrum.margin)

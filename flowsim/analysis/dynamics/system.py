@@ -101,6 +101,7 @@ class System:
 
     def local(self, x: np.ndarray, watch: Watch | None = None) -> Local:
         watch = watch or Watch()
+        watch.stack = self.machine.stack
         return self._local(x, seeds(x, watch), watch, len(x))
 
     def step(self, states: Sequence[Scalar], euler: bool = False) -> list[Scalar]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import linalg
@@ -19,7 +20,7 @@ class Totals:
     values: np.ndarray
     pivots: np.ndarray
 
-    @property
+    @cached_property
     def free(self) -> np.ndarray:
         return np.setdiff1d(np.arange(self.weights.shape[1]), self.pivots)
 
@@ -46,8 +47,7 @@ class Totals:
 def find_totals(samples: Sequence[Local], initial: np.ndarray, typical: np.ndarray) -> Totals:
     """The weights that cancel the changes, and their derivatives, at all of some scattered points."""
     count = len(initial)
-    blocks = [np.column_stack([local.jacobian * typical, local.change]) for local in samples]
-    blocks = [block / np.abs(block).max(axis=0).clip(1e-300) for block in blocks]
+    blocks = [_scaled(local, typical) for local in samples]
     sizes = np.max([np.abs(block).max(axis=1) for block in blocks], axis=0) if blocks else np.ones(count)
     sizes[sizes == 0] = 1
     basis = np.eye(count if blocks else 0, count)
@@ -63,3 +63,11 @@ def find_totals(samples: Sequence[Local], initial: np.ndarray, typical: np.ndarr
     weights /= weights[np.arange(len(weights)), (weights != 0).argmax(axis=1)][:, None]
     weights = np.where(np.abs(weights - weights.round(6)) < 1e-12 * np.abs(weights), weights.round(6), weights)
     return Totals(weights, weights @ initial, pivots)
+
+
+def _scaled(local: Local, typical: np.ndarray) -> np.ndarray:
+    """Columns of one size. Near rest the changes are what rounding leaves, which must not be blown up to that size."""
+    block = np.column_stack([local.jacobian * typical, local.change])
+    sizes = np.abs(block).max(axis=0)
+    sizes[-1] = max(sizes[-1], local.turnover.max())
+    return block / sizes.clip(1e-300)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from flowsim.compiler.tracing.program import NotNative
 from flowsim.engine.native import randomness
 from flowsim.engine.native.ir import Function, Module, Operand, number, type_of
+from flowsim.equations.scalars import LN_10
 
 INSTRUCTIONS = {
     "Add": "fadd",
@@ -24,7 +25,7 @@ INSTRUCTIONS = {
     "Differ": "xor",
 }
 _INTRINSICS = {"Abs": "fabs", "floor": "floor", "ceiling": "ceil", "Sqrt": "sqrt"}
-_C_FUNCTIONS = {"Pow": "pow", "Remainder": "fmod", "Log10": "log10"} | {
+_C_FUNCTIONS = {"Pow": "pow", "Remainder": "fmod"} | {
     name: name for name in ("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "erfc")
 }
 _NO_EFFECTS = "nounwind willreturn memory(none)"
@@ -34,6 +35,7 @@ _COMPOSED: dict[str, Callable[..., Operand]] = {
     "Larger": lambda code, a, b: code.select(code.binary("fcmp ogt", b, a), b, a),
     "Smaller": lambda code, a, b: code.select(code.binary("fcmp olt", b, a), b, a),
     "Finite": lambda code, x: code.binary("fcmp olt", operate(code, "Abs", [x]), number(float("inf"))),
+    "Log10": lambda code, x: code.binary("fdiv", operate(code, "log", [x]), number(LN_10)),
     "Draw": randomness.uniform,
 }
 

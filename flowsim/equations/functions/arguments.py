@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from flowsim.equations import syntax, units
+from flowsim.equations import selection, syntax, units
 from flowsim.equations.operators import in_units, plain, split, truth
 from flowsim.equations.scalars import Scalar
 from flowsim.equations.scope import Scope
@@ -115,12 +115,27 @@ WHOLE: dict[str, Callable[[Value, str, World], Value]] = {
 
 
 def element_key(given: syntax.Node | Value, evaluator: Evaluator, scope: Scope, purpose: str) -> str:
-    if isinstance(given, syntax.Reference):
-        return given.key
-    if isinstance(given, syntax.Name):
-        given = evaluator.binding(given, scope)
+    match given:
+        case syntax.Reference():
+            return given.key
+        case syntax.Name():
+            given = evaluator.binding(given, scope)
+        case syntax.Select():
+            given = _selected_element(given, evaluator, scope)
+        case syntax.Call(function=syntax.Name(name="ifthenelse"), arguments=(condition, first, second)):
+            chosen = first if truth(evaluator.operand(condition, scope)) else second
+            return element_key(chosen, evaluator, scope, purpose)
     if type(given) is ElementValue:
         return given.key
     raise EquationError(
         f"{purpose} must be an element, as in [Name]", hint="Put the expression in a variable of its own."
     )
+
+
+def _selected_element(node: syntax.Select, evaluator: Evaluator, scope: Scope) -> Value:
+    """As in `{[A], [B]}{i}`."""
+    vector = evaluator.evaluate(node.target, scope)
+    if not (isinstance(vector, Vector) and vector.sources):
+        return None
+    elements = Vector([key and ElementValue(key, None) for key in vector.sources], vector.keys)
+    return selection.select(evaluator, elements, selection.selectors_of(evaluator, node, scope))

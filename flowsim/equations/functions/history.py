@@ -15,8 +15,6 @@ from flowsim.equations.values import Value, Vector
 from flowsim.equations.work import spend
 from flowsim.errors import EquationError
 
-_CONSTANT = (syntax.Literal, syntax.WithUnits, syntax.Unary, syntax.Binary)
-
 
 def in_steps(duration: Scalar, step: Scalar) -> Scalar:
     """How many steps a duration is: 0.3 / 0.1 is 3, not a little less."""
@@ -53,7 +51,11 @@ def delay(call: Call, element: Element, length: Time, default: Value = None) -> 
 
         return branch((scalars.floor(back) != back) & (share > 0.0), between, lambda: earlier)
 
-    value = past() if default is None else branch(present < back, lambda: default, past)
+    return _copied(past() if default is None else branch(present < back, lambda: default, past))
+
+
+def _copied(value: Value) -> Value:
+    """What is remembered must not change when the equation changes the vector that it is given."""
     return value.copy() if isinstance(value, Vector) else value
 
 
@@ -63,19 +65,20 @@ def fix(call: Call, value: Lazy, period: Lazy | None = None) -> Value:
     if call.site is None:
         raise EquationError("Fix must be called by its name")
     if period is None:
-        return call.world.hold(call.site, -1.0, value)
+        return _copied(call.world.hold(call.site, -1.0, value))
 
     def length() -> Scalar:
         return operators.in_units(period(), call.world.clock.unit, "Fix's period")
 
     given = period.given
-    may_change = isinstance(given, syntax.Node) and any(type(node) not in _CONSTANT for node in syntax.walk(given))
-    return call.world.hold(call.site, call.world.hold(given, -1.0, length) if may_change else length(), value)
+    may_change = isinstance(given, syntax.Node) and not syntax.is_constant(given)
+    held_for = call.world.hold(given, -1.0, length) if may_change else length()
+    return _copied(call.world.hold(call.site, held_for, value))
 
 
 def _hidden_stocks(name: str) -> EquationError:
     """The compiler rewrites these functions into stocks, so a call that is left is in the wrong place."""
-    return EquationError(f"{name} must stand in an element's own equation, not in a function or another smooth")
+    return EquationError(f"{name} must stand in an element's own equation, not in the globals or another smooth")
 
 
 @builtin("Smooth")
@@ -113,9 +116,9 @@ def _window(call: Call, element: str, period: Scalar | None) -> Sequence[Value]:
     spend(len(values))
     if period is None:
         return values
-    require(period >= 0.0, "a period must be 0 or more")
+    require(period == period, "a period must be a number; is 0 divided by 0?")
     back = scalars.ceiling(in_steps(period, call.world.step_of(element)))
-    return values[-int(back) - 1 :] if back < len(values) else values
+    return () if back < 0.0 else values[-int(back) - 1 :] if back < len(values) else values
 
 
 @builtin("PastValues", spread="none", written="either")

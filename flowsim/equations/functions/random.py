@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 
 from flowsim.equations import draws, operators, scalars
-from flowsim.equations.functions.arguments import Call, Number
+from flowsim.equations.functions.arguments import Amount, Call, Number
 from flowsim.equations.functions.table import builtin
 from flowsim.equations.scalars import Flag, Scalar, choose, divide, require
 from flowsim.equations.values import Value, Vector, with_unit
@@ -47,10 +47,13 @@ def _both_or_neither(name: str, first: Scalar | None, second: Scalar | None) -> 
 
 
 @builtin("Rand")
-def rand(call: Call, minimum: Number = None, maximum: Number = None) -> Value:
+def rand(call: Call, minimum: Amount = None, maximum: Amount = None) -> Value:
     """Uniform between the two, or between 0 and 1."""
+    unit = None
+    if maximum is not None:
+        minimum, maximum, unit = operators.aligned(minimum, maximum, "draw between")
     minimum, maximum = _both_or_neither("Rand", minimum, maximum)
-    return minimum + (maximum - minimum) * call.uniform()
+    return with_unit(minimum + (maximum - minimum) * call.uniform(), unit)
 
 
 @builtin("RandNormal")
@@ -84,14 +87,16 @@ def rand_exponential(call: Call, rate: Number = 1.0) -> Value:
 
 
 @builtin("RandTriangular")
-def rand_triangular(call: Call, minimum: Number, maximum: Number, peak: Number) -> Value:
+def rand_triangular(call: Call, minimum: Amount, maximum: Amount, peak: Amount) -> Value:
     """Triangular."""
+    peak = operators.aligned(minimum, peak, "draw between")[1]
+    minimum, maximum, unit = operators.aligned(minimum, maximum, "draw between")
     _both_or_neither("RandTriangular", minimum, maximum)
     require((minimum <= peak) & (peak <= maximum) & (minimum < maximum), "the peak must lie between two different ends")
     share, width = call.uniform(), maximum - minimum
     rising = minimum + scalars.sqrt(share * width * (peak - minimum))
     falling = maximum - scalars.sqrt((1.0 - share) * width * (maximum - peak))
-    return choose(share * width < peak - minimum, rising, falling)
+    return with_unit(choose(share * width < peak - minimum, rising, falling), unit)
 
 
 @builtin("RandPoisson")

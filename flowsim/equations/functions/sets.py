@@ -53,7 +53,11 @@ def _shared(first: Vector, second: Vector) -> list[tuple[Value, bool]]:
 def index_of(call: Call, vector: Vector, item: Value) -> Value:
     """The item's first position, or 0 if it is not there. For a vector of items, the position of each."""
     if isinstance(item, Vector):
-        return Vector([index_of(call, vector, one) for one in item.items])
+        return Vector([_position(call, vector, one) for one in item.items])
+    return _position(call, vector, item)
+
+
+def _position(call: Call, vector: Vector, item: Value) -> Value:
     if not len(vector):
         return 0.0
     places = call.evaluator.numbered(vector, lambda one, position: choose(_same(item, one), position, math.inf))

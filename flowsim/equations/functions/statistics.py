@@ -37,9 +37,12 @@ def _combine(values: Sequence[Value], operator: operators.Operator, form: str) -
     if not values:
         raise EquationError(_NOTHING)
     result = fold_leaves(values[0], operator, form) if len(values) == 1 else reduce(operator, values)
-    if not isinstance(result, Vector):
-        split(result)  # + also joins text
+    each_leaf(_check_number, result)
     return result
+
+
+def _check_number(value: Value) -> None:
+    split(value)  # + also joins text
 
 
 def _size(value: Value) -> float:
@@ -100,7 +103,7 @@ def standard_deviation(*values: Value) -> Value:
         deviations = subtract(sample, mean(sample))
         if _size(sample) < 2:
             raise EquationError("a standard deviation needs at least two numbers")
-        return sqrt(divide(total(multiply(deviations, deviations)), _size(sample) - 1))
+        return sqrt(divide(total(operators.power(deviations, 2.0)), _size(sample) - 1))
 
     return _summarise(values, spread)
 

@@ -77,6 +77,7 @@ def step(call: Call, start: Time, height: Amount = 1.0) -> Value:
 def pulse(call: Call, start: Time, height: Amount = 1.0, width: Time = 0.0, repeat: Time = -1.0) -> Value:
     """The height from start to start + width, both included, and otherwise 0. A positive `repeat` is the period."""
     forbid(width < 0.0, "a pulse's width cannot be negative")
+    forbid((repeat < 0.0) & (repeat != -1.0), "a pulse's period must be above 0, or 0 or -1 for a single pulse")
     now = call.world.time
 
     def covers(moment: Time) -> Flag:

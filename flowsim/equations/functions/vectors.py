@@ -10,7 +10,7 @@ from flowsim.equations.functions.arguments import Call, Lazy
 from flowsim.equations.functions.mathematics import sqrt
 from flowsim.equations.functions.table import builtin
 from flowsim.equations.scalars import Scalar
-from flowsim.equations.shapes import across, pair_items
+from flowsim.equations.shapes import across, depth_of, keys_match, pair_items
 from flowsim.equations.values import NoKey, Value, Vector, concatenate, each_leaf
 from flowsim.errors import EquationError
 
@@ -112,24 +112,32 @@ def repeat(call: Call, expression: Lazy, times: Value) -> Value:
 def collapse(source: Vector, target: Value) -> Value:
     """The source, summed over each level whose keys the target lacks."""
     if not isinstance(target, Vector):
+        operators.split(target, "Collapse's target")
         return operators.total(source)
-    if not (source.keys and target.keys) or source.positions().keys() == target.positions().keys():
-        return pair_items(source, target, lambda item, like: collapse(item, like) if isinstance(item, Vector) else item)
-    summed = across(source.items, operators.total)
-    if not isinstance(summed, Vector):
-        raise EquationError("no level of the source has the target's keys")
-    return collapse(summed, target)
+    if depth_of(source) == depth_of(target):
+        return source
+    while isinstance(source, Vector) and depth_of(source) >= depth_of(target):
+        if source.keys and target.keys and keys_match(source, target):
+            return pair_items(source, target, _collapsed)
+        if not (source.keys or target.keys):
+            return source.map(lambda item: _collapsed(item, target.at(0) if len(target) else 0.0))
+        source = across(source.items, operators.total)
+    raise EquationError("no level of the source has the target's keys")
+
+
+def _collapsed(item: Value, like: Value) -> Value:
+    return collapse(item, like) if isinstance(item, Vector) else item
 
 
 @builtin("Magnitude")
 def magnitude(vector: Vector) -> Value:
     """The Euclidean length."""
-    return sqrt(operators.total(operators.multiply(vector, vector)))
+    return sqrt(operators.total(operators.power(vector, 2.0)))
 
 
 @builtin("Distance")
 def distance(first: Vector, second: Vector) -> Value:
     """The distance between two points, each given as {x, y}."""
-    if len(first) != 2 or len(second) != 2:
+    if any(len(point) != 2 or depth_of(point) > 1 for point in (first, second)):
         raise EquationError("a point is a vector of two numbers")
     return magnitude(operators.subtract(first, second))

@@ -106,7 +106,8 @@ class Cells:
             return values[self._decimal]
         if len(set(values.values())) == 1:
             return next(iter(values.values()))
-        marks = marks or self._marks or ({"."} if self.grid.delimiter == "," and "," not in shown else set())
+        usual = {"."} if self.grid.delimiter == "," and "," not in shown else set()  # one "1,5" must not overrule this
+        marks = (marks or self._marks) | usual
         if len(marks) != 1:
             hint = 'Say which is the decimal mark: --decimal "." or --decimal ",".'
             raise self.error(row, column, f'"{shown}" could be {values["."]:.15g} or {values[","]:.15g}', hint)

@@ -3,31 +3,25 @@
 from __future__ import annotations
 
 import re
+import warnings
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from flowsim.errors import FlowsimError, did_you_mean
+from flowsim.errors import FlowsimError, FlowsimWarning
 from flowsim.formats.json_text import parse_json
 from flowsim.formats.tables.columns import Cells, Columns
 from flowsim.formats.tables.grid import Grid, Row, split_text
 from flowsim.formats.tables.layout import Layout, Recogniser, find_layout, is_summary, refuse_overflow
 from flowsim.formats.tables.numbers import is_number
 from flowsim.formats.tables.results import ResultsGrid, results_grid
+from flowsim.formats.tables.time_column import find_time_column, time_rank
 from flowsim.formats.tables.xlsx import SAVE_AS, read_workbook
 from flowsim.formats.text import FilePath, decode, read_bytes
 from flowsim.limits import FILE_VALUES
-from flowsim.model import name_key
 
 _SENTENCE = re.compile(r"[*†#( ]*[^\W\d_]+[:,.]? [^\W_]|[^\W\d_]+:|[^\W\d_]{5,}$")
-_TIME_HEADINGS = (  # the surest last
-    "(?:year|month|week|day|hour|minute|second|generation|step|jahr|année|año)s?",
-    "t|times|time ?step|zeit|temps|tiempo|tempo|tijd|время|时间|時間|시간",
-    "time",
-)
-_TIME_PATTERNS = [
-    re.compile(rf"(?:# ?)?(?:{words})(?: ?[(\[].*[)\]]|(?:[ _/]|, | in )[a-z]*s)?") for words in _TIME_HEADINGS
-]
 
 
 @dataclass(frozen=True)
@@ -62,24 +56,14 @@ def read_time_series(
     path: FilePath, options: TableOptions = AUTOMATIC, time_column: str | None = None
 ) -> tuple[np.ndarray, Columns]:
     """The times, in rising order, and the other columns. A time may occur more than once."""
-
-    def recognise(heading: str) -> int:
-        key = name_key(heading)
-        if time_column is not None:
-            return key == name_key(time_column)
-        ranks = [rank for rank, pattern in enumerate(_TIME_PATTERNS, 1) if pattern.fullmatch(key)]
-        return max(ranks, default=0) + (key == "time")
-
+    recognise = partial(time_rank, wanted=time_column)
     grid, layout, header = _read_one(path, options, recognise)
-    headings = list(map(str, header.cells))
-    column = max(range(len(headings)), key=lambda index: recognise(headings[index]))
-    if not recognise(headings[column]):
-        listed = ", ".join(f'"{heading[:40]}"' for heading in headings[:8] if heading)
-        hint = did_you_mean(time_column, headings) if time_column else 'Head it "Time", or name it with --time-column.'
-        raise FlowsimError(f"there is no time column among {listed}", file=grid.file, hint=hint)
+    column = find_time_column(list(map(str, header.cells)), time_column, grid.file)
     rows = list(layout.body)
     while rows and not is_number(rows[-1].cell(column)) and _is_note(rows[-1], rows[0]):
-        rows.pop()
+        if not is_summary(note := rows.pop()) and any(map(is_number, note.cells)):
+            message = f"{grid.file}: {grid.place(note, column)}: this row has no time, so it is taken for a note"
+            warnings.warn(message, FlowsimWarning, stacklevel=2)
     cells = _cells(grid, header, rows, options)
     time = cells.read(column)
     if np.isnan(time).any():
