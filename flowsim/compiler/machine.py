@@ -88,7 +88,7 @@ class Machine(ABC):
         return each_leaf(lambda leaf: Quantity(leaf, element.unit) if isinstance(leaf, NUMBER_TYPES) else leaf, value)
 
     def step_of(self, key: str) -> float:
-        return self.clock.step
+        return next((solver.clock for solver in self.plan.solvers if key in solver.keys), self.clock).step
 
     def table(self, key: str) -> Sequence[tuple[float, float]]:
         element = self.plan.elements[key]

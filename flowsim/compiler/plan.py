@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from flowsim.compiler.solvers import Solver
 from flowsim.equations.clock import Clock
 from flowsim.equations.syntax import Node
 from flowsim.equations.units import Unit, UnitSystem
@@ -102,6 +103,7 @@ class Plan:
     remembered: list[str]  # elements whose past some equation reads
     tangled: bool  # some elements read each other, though never at the same moment
     changes_globals: bool
+    solvers: list[Solver]  # empty unless a folder has its own
 
     @property
     def method(self) -> str:

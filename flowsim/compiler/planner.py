@@ -14,6 +14,7 @@ from flowsim.compiler.ordering import ancestors, order_equations, order_transfer
 from flowsim.compiler.plan import Element, Formula, Plan, Transfer
 from flowsim.compiler.scan import Scanner, assigned_at_top
 from flowsim.compiler.smoothing import expand_smooths
+from flowsim.compiler.solvers import make_solvers, merged_clock
 from flowsim.equations import syntax, units
 from flowsim.equations.clock import Clock
 from flowsim.equations.parser import parse
@@ -88,10 +89,11 @@ class _Planner:
         initial = order_equations({key: one for key, one in self.elements.items() if key in needed})
         if problems := list(dict.fromkeys([*self.problems, *(step.cycles or initial.cycles)])):
             raise FlowsimError(problems)
+        solvers = make_solvers(self.document, self.clock, [*self.elements, *(event.key for event in self.events)])
         return Plan(
             self.document,
             self.file,
-            self.clock,
+            merged_clock(solvers) if solvers else self.clock,
             self.units,
             globals_,
             self.elements,
@@ -104,6 +106,7 @@ class _Planner:
             remembered=[key for key in self.elements if scanner.remembers_all or key in scanner.remembered],
             tangled=step.tangled or initial.tangled,
             changes_globals=scanner.changes_globals,
+            solvers=solvers,
         )
 
     @contextmanager

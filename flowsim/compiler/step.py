@@ -76,7 +76,8 @@ class Step:
         machine = self.machine
         start: Levels = {slot: machine.keep(machine.load(slot)) for slot in self.slots}
         sums = self._signed_rates()
-        rates = first = {key: machine.keep(rate) for key, rate in self.rates().items()}
+        first: Rates = {key: machine.keep(rate) for key, rate in self.rates().items()}
+        rates = first
         # In Insight Maker a flow's latest past value is that of the stage before.
         delayed = [key for key in machine.plan.remembered if key in first]
         for stage, share, weight in ((1, 0.5, 2.0), (2, 0.5, 2.0), (3, 1.0, 1.0)):

@@ -4,13 +4,18 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from types import TracebackType
 
 from flowsim.compiler.machine import HALF_STEPS, Machine
 from flowsim.compiler.ordering import circular
 from flowsim.compiler.plan import Element, Plan
 from flowsim.compiler.step import Step
+from flowsim.engine.agenda import Agenda
+from flowsim.engine.eventful_step import EventfulStep
+from flowsim.engine.multirate import Multirate
 from flowsim.engine.seeds import Seed
 from flowsim.equations import draws, syntax
 from flowsim.equations.evaluator import Evaluator
@@ -27,14 +32,18 @@ class Interpreter(Machine):
         super().__init__(plan)
         self.inputs = {**plan.parameters, **inputs}
         self.evaluator = Evaluator(self)
-        self.step = Step(self, plan.stocks, plan.transfers, plan.method)
+        self.agenda = Agenda(self)
+        self.step = EventfulStep(self) if plan.events else Step(self, plan.stocks, plan.transfers, plan.method)
+        self._multirate = Multirate(self) if plan.solvers else None
         self.steps_done = 0
+        self.own_steps = 0  # of the solver at work, where folders have their own
         self.now = self.clock.start
         self.slots: dict[Hashable, Value] = {}
         self.values: dict[str, Value] = {}
         self.past: defaultdict[Hashable, list[Value]] = defaultdict(list)
         self.stack: list[Element | None] = []  # what is being evaluated, innermost last
         self._pending: set[str] = set()
+        self._assigned: list[tuple[float, str, Value]] | None = None
         self._seed = seed
         self._draws_since_reseed: int | None = None
         self._order = plan.step_order
@@ -50,6 +59,9 @@ class Interpreter(Machine):
 
     def observe(self) -> None:
         """Evaluate everything at the present step."""
+        if self._multirate:
+            self._multirate.observe()
+            return
         self.step.check_stocks()
         for element in self._order:
             self.value(element.key)
@@ -57,14 +69,28 @@ class Interpreter(Machine):
             self.remember(key, self.value(key))
 
     def advance(self) -> None:
-        self.step.advance()
-        self.steps_done += 1
-        self.enter_stage(0)
+        if self._multirate:
+            following = self.clock.time(2 * self.steps_done + 2)
+            self._multirate.advance(following)
+            self.steps_done, self.now = self.steps_done + 1, following
+        else:
+            self.step.advance()
+            self.steps_done += 1
+            self.enter_stage(0)
+
+    @contextmanager
+    def between_rows(self) -> Iterator[list[tuple[float, str, Value]]]:
+        """While events fire. Gathers what they assign to stocks, and when."""
+        self._assigned = []
+        try:
+            yield self._assigned
+        finally:
+            self._assigned = None
 
     def forget_present(self) -> None:
         """After a value was set from outside, the present step is to be observed afresh."""
         self.values.clear()
-        for values in self.past.values():
+        for values in () if self._multirate else self.past.values():
             del values[self.steps_done :]
 
     @property
@@ -73,10 +99,11 @@ class Interpreter(Machine):
 
     @property
     def step_number(self) -> float:
-        return float(self.steps_done)
+        return float(self.own_steps if self._multirate else self.steps_done)
 
-    @property
-    def remembered(self) -> float:
+    def remembered(self, key: str) -> float:
+        if self._multirate or self._assigned is not None:
+            return float(len(self.past[key]))
         return float(self.steps_done + (self.stage > 0))
 
     def value(self, key: str) -> Value:
@@ -113,13 +140,13 @@ class Interpreter(Machine):
         self.values = {}
 
     def remember(self, slot: Hashable, value: Value) -> None:
-        self.past[slot][self.steps_done :] = [value]
+        self.past[slot][int(self.step_number) :] = [value]
 
     def recall(self, slot: Hashable, index: float, reach: float, like: Value | None = None) -> Value:
         return self.with_units(slot, self.past[slot][int(index)])
 
     def history(self, key: str) -> list[Value]:
-        past = self.past[key][: int(self.remembered)]
+        past = self.past[key][: int(self.remembered(key))]
         return [
             *(past if self.plan.elements[key].unit is None else (self.with_units(key, v) for v in past)),
             self.read(key),
@@ -144,7 +171,15 @@ class Interpreter(Machine):
         element = self.plan.elements[key]
         if not element.holds_value:
             raise EquationError(f"only a stock or a state can be assigned to, and [{element.name}] is a {element.kind}")
-        self.slots[key] = self.conform(element, value)
+        self.slots[key] = value = self.conform(replace(element, non_negative=False), value)
+        if element.kind == "state":
+            self.agenda.switch(key, bool(value))
+        elif self._assigned is not None and key in self.plan.next_values:
+            raise EquationError(f"an action cannot assign to [{element.name}], whose _next says how it changes")
+        elif self._assigned is not None:
+            self._assigned.append((self.now, key, value))
+        elif self._multirate:
+            self._multirate.assign(key, value)
 
     def hold(self, site: syntax.Node, period: float, compute: Callable[[], Value]) -> Value:
         slot = (self.stack[-1] and self.stack[-1].key, site.span)

@@ -9,7 +9,7 @@ import numpy as np
 
 from flowsim import limits
 from flowsim.compiler.plan import Plan
-from flowsim.equations.clock import Clock, exact
+from flowsim.equations.clock import Clock
 from flowsim.errors import FlowsimError, did_you_mean
 from flowsim.model import name_key
 
@@ -52,9 +52,7 @@ def _steps_between_rows(plan: Plan) -> int:
     interval, step = plan.document.simulation.save_every, plan.clock.step
     if interval is None:
         return 1
-    steps = exact(interval) / exact(step)
-    if round(steps) < 1 or abs(steps - round(steps)) > 1e-9:
-        raise FlowsimError(
-            f"rows cannot be saved every {interval:g}: it is not a multiple of the time step, {step:g}", file=plan.file
-        )
-    return min(round(steps), plan.clock.steps + 1)
+    if (rows := plan.clock.rows_in(interval)) is None:
+        which = "every solver's time step" if plan.solvers else f"the time step, {step:g}"
+        raise FlowsimError(f"rows cannot be saved every {interval:g}: it is not a multiple of {which}", file=plan.file)
+    return min(rows, plan.clock.steps + 1)

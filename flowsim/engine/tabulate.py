@@ -50,7 +50,8 @@ def _block(values: list[Value]) -> tuple[list[Path], np.ndarray]:
 
 def _items(value: Value, path: Path) -> Iterator[tuple[Path, float | str]]:
     if isinstance(value, Vector):
-        for key, item in zip(value.keys or range(1, len(value) + 1), value.items, strict=True):
+        keys: Sequence[str | int] = value.keys or range(1, len(value) + 1)
+        for key, item in zip(keys, value.items, strict=True):
             yield from _items(item, (*path, key))
     elif not isinstance(value, Function):
         yield path, value if isinstance(value, str) else float(value)

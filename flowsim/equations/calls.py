@@ -64,8 +64,8 @@ def _method(evaluator: Evaluator, node: syntax.Member, scope: Scope) -> tuple[An
             return function, _self_for(target, owner, scope), False
     methods = METHODS.get(kind, {})
     if name not in methods:
-        hint = suggestion(name, [method.name for method in methods.values()], ".{}()")
-        raise EquationError(f"{kind_of(owner)} has no method named {node.name}", hint=hint)
+        nearest = suggestion(name, [method.name for method in methods.values()], ".{}()")
+        raise EquationError(f"{kind_of(owner)} has no method named {node.name}", hint=nearest)
     return methods[name], owner, True
 
 

@@ -39,6 +39,11 @@ class Clock:
         scale = lcm(start.denominator, half.denominator)
         return int(start * scale), int(half * scale), scale
 
+    def rows_in(self, interval: float) -> int | None:
+        """None unless the interval is a whole number of steps."""
+        steps = exact(interval) / exact(self.step)
+        return round(steps) if round(steps) >= 1 and abs(steps - round(steps)) <= 1e-9 else None
+
     def time(self, half_steps: int) -> float:
         start, half, scale = self._half_steps
         return (start + half_steps * half) / scale

@@ -24,9 +24,8 @@ class World(Protocol):
     def time(self) -> Scalar:
         """Now, in the model's time units."""
 
-    @property
-    def remembered(self) -> Scalar:
-        """How many past values each element has. The present one comes next."""
+    def remembered(self, key: str) -> Scalar:
+        """How many past values an element has. The present one comes next."""
 
     def read(self, key: str, whole: bool = False) -> Value:
         """An element's present value, with its units."""

@@ -90,9 +90,7 @@ def agree(ours, theirs, tolerance=1e-9):
     if isinstance(ours, list):
         return isinstance(theirs, list) and len(ours) == len(theirs) and all(map(same, ours, theirs))
     if isinstance(ours, dict):
-        return (
-            isinstance(theirs, dict) and ours.keys() == theirs.keys() and all(same(ours[k], theirs[k]) for k in ours)
-        )
+        return isinstance(theirs, dict) and ours.keys() == theirs.keys() and all(same(ours[k], theirs[k]) for k in ours)
     if type(ours) is float and type(theirs) in (int, float):
         return math.isclose(ours, theirs, rel_tol=tolerance, abs_tol=1e-13)
     return type(ours) is type(theirs) and ours == theirs

@@ -37,9 +37,8 @@ class _Steady(Probe):
 
     has_started = False
 
-    @property
-    def remembered(self) -> float:
-        return 2.0**40 if self.has_started else super().remembered
+    def remembered(self, key: str) -> float:
+        return 2.0**40 if self.has_started else super().remembered(key)
 
     def recall(self, slot: Hashable, index: float, reach: float, like: Value | None = None) -> Value:
         return self.read(str(slot))
@@ -55,6 +54,7 @@ class System:
         self.machine.has_started = True
         self._initial = dict(self.machine.slots)
         self._euler = Step(self.machine, plan.stocks, plan.transfers, "RK1")
+        self._own = Step(self.machine, plan.stocks, plan.transfers, plan.method)
         self.time = plan.clock.end
         moved = {end for one in plan.transfers for end in (one.flow.source, one.flow.target)} | set(plan.next_values)
         self._choose([stock for stock in plan.stocks if stock.key in moved])
@@ -107,7 +107,7 @@ class System:
     def step(self, states: Sequence[Scalar], euler: bool = False) -> list[Scalar]:
         """The states one step later, by the model's own method unless Euler's is asked for."""
         self._place(states)
-        (self._euler if euler else self.machine.step).advance()
+        (self._euler if euler else self._own).advance()
         return self._checked(self._flat(self.machine.slots))
 
     def check_bounds(self, x: np.ndarray) -> None:

@@ -56,7 +56,7 @@ def _attempt(tracer: Tracer, derivatives: bool) -> Program:
 def _refuse_outright(plan: Plan) -> None:
     reasons = {
         "it has transitions or actions": plan.events,
-        "a folder has its own solver": any(folder.solver for folder in plan.document.folders),
+        "a folder has its own solver": plan.solvers,
         "its equations change global variables": plan.changes_globals,
         "some of its equations read each other, depending on conditions": plan.tangled,
     }

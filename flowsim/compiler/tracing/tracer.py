@@ -88,8 +88,7 @@ class Tracer(Machine):
     def _stage_number(self) -> Scalar:
         return self.trace.read(Cell(self.program.stage)) if self._staged and not self.starting else 0.0
 
-    @property
-    def remembered(self) -> Scalar:
+    def remembered(self, key: str) -> Scalar:
         return self.step_number + smaller(self._stage_number, 1.0) if self._staged else self.step_number
 
     def value(self, key: str) -> Value:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from itertools import pairwise
 
 from flowsim.equations import operators
 from flowsim.equations.functions.arguments import Amount, Call, Condition, Element, Lazy, Text
@@ -53,7 +54,7 @@ def interpolate(x: Scalar, inputs: Sequence[Scalar], outputs: Sequence[Scalar]) 
         return _on_line(x, inputs[upper - 1], outputs[upper - 1], inputs[upper], outputs[upper])
     points = list(zip(inputs, outputs, strict=True))
     segment = [*points[0], *points[min(1, len(points) - 1)]]
-    for lower, upper_point in zip(points[1:], points[2:], strict=False):
+    for lower, upper_point in pairwise(points[1:]):
         beyond = x > lower[0]
         segment = [choose(beyond, new, old) for new, old in zip((*lower, *upper_point), segment, strict=True)]
     inside = choose(x == segment[2], segment[3], _on_line(x, *segment))

@@ -35,7 +35,7 @@ def delay(call: Call, element: Element, length: Time, default: Value = None) -> 
     """The element's value that long ago; before the start, the default or else its first value."""
     world, branch = call.world, call.evaluator.branch
     require(length >= 0.0, "a delay must be 0 or more")
-    back, present = in_steps(length, world.step_of(element)), world.remembered
+    back, present = in_steps(length, world.step_of(element)), world.remembered(element)
 
     def at(index: Scalar) -> Value:
         return branch(index < present, lambda: world.recall(element, index, back, default), lambda: world.read(element))

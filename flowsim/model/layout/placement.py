@@ -9,11 +9,12 @@ from statistics import median
 
 from flowsim.model.base import Point
 from flowsim.model.document import Document
+from flowsim.model.folders import folder_members
 from flowsim.model.layout.bodies import Body, connected, make_bodies, neighbours_of, outwards
 from flowsim.model.layout.crossings import untangle
 from flowsim.model.layout.geometry import Box, Shelf, Space
 from flowsim.model.layout.influences import influences
-from flowsim.model.layout.parts import Parts, folder_members, usable, with_displays
+from flowsim.model.layout.parts import Parts, usable, with_displays
 from flowsim.model.layout.stress import relax
 
 _MARGIN = 18

@@ -8,11 +8,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 
 from flowsim.model import Document, Flow, name_key
+from flowsim.model.folders import folder_members
 from flowsim.model.layout import place_elements
 from flowsim.model.layout.bodies import laying_order, neighbours_of
 from flowsim.model.layout.geometry import Box
 from flowsim.model.layout.influences import Influence, influences
-from flowsim.model.layout.parts import Parts, folder_members, without_positions
+from flowsim.model.layout.parts import Parts, without_positions
 from flowsim.model.layout.pipes import Plumbing, along
 from flowsim.views.diagram.arrows import Archery
 from flowsim.views.diagram.lettering import lettering_size
