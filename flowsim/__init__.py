@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from flowsim.api.lifetable import life_tables
     from flowsim.api.model import Model, load
     from flowsim.api.result import Result
+    from flowsim.api.run import Run
     from flowsim.api.sweep import Sweep
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "FlowsimWarning",
     "Model",
     "Result",
+    "Run",
     "Sweep",
     "compare",
     "life_tables",
@@ -37,6 +39,7 @@ _HOMES = {
     "Diagram": "diagram",
     "Model": "model",
     "Result": "result",
+    "Run": "run",
     "Sweep": "sweep",
     "compare": "compare",
     "life_tables": "lifetable",

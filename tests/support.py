@@ -41,8 +41,27 @@ def variable(name, value, **behavior):
     return {"type": "VARIABLE", "name": name, "behavior": {"value": value, **behavior}}
 
 
+def state(name, initial=False, **behavior):
+    return {"type": "STATE", "name": name, "behavior": {"initial_value": initial, **behavior}}
+
+
+def transition(name, source, target, value, trigger="TIMEOUT", **behavior):
+    behavior |= {"trigger": trigger, "value": value}
+    return {"type": "TRANSITION", "name": name, "from": source, "to": target, "behavior": behavior}
+
+
+def action(name, equation, value, trigger="TIMEOUT", **behavior):
+    return {"name": name, "behavior": {"trigger": trigger, "value": value, "action": equation, **behavior}}
+
+
+def folder(name, elements, algorithm, dt):
+    return {"name": name, "elements": elements, "solver": {"algorithm": algorithm, "time_step": dt}}
+
+
 def model_data(*elements, algorithm="RK1", length=10, dt=1, start=0, globals_="", **root):
     simulation = {"algorithm": algorithm, "time_start": start, "time_length": length, "time_step": dt}
+    if actions := [part for part in elements if "action" in part.get("behavior", ())]:
+        root["_actions"], elements = actions, [part for part in elements if part not in actions]
     return {"simulation": simulation, "engine_settings": {"globals": globals_}, "elements": list(elements), **root}
 
 

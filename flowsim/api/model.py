@@ -8,11 +8,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from flowsim.api.result import Result
+from flowsim.api.run import Run
 from flowsim.compiler.planner import make_plan
 from flowsim.engine.collector import collector_paused
 from flowsim.engine.overrides import Inputs, Overrides, changed_settings, is_adaptive, scenario_values, with_equations
 from flowsim.engine.recording import Recording
 from flowsim.engine.seeds import Seed
+from flowsim.engine.session import Session
 from flowsim.engine.simulator import Simulator
 from flowsim.errors import FlowsimError
 from flowsim.formats.bundled import locate
@@ -103,6 +105,25 @@ class Model:
         )
         table, used = simulator.run(inputs, Recording.of(simulator.plan, only), Seed.of(seed), backend)
         return Result(**vars(table), backend=used, _document=simulator.plan.document)
+
+    def start(
+        self,
+        params: Mapping[str, Any] | None = None,
+        only: Iterable[str] | None = None,
+        *,
+        seed: int | None = None,
+        scenario: str | None = None,
+        method: str | None = None,
+        start: float | None = None,
+        length: float | None = None,
+        dt: float | None = None,
+        save_every: float | None = None,
+    ) -> Run:
+        """A run at its first time, to advance, read, set and fork. `only` names what its result keeps."""
+        simulator, inputs = configure(
+            self, params, scenario, method=method, start=start, length=length, dt=dt, save_every=save_every
+        )
+        return Run(Session(simulator.plan, inputs, Recording.of(simulator.plan, only), Seed.of(seed)))
 
     def sweep(
         self,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from flowsim import limits
@@ -17,6 +18,18 @@ if TYPE_CHECKING:
     from flowsim.engine.interpreter import Interpreter
 
 
+@dataclass(eq=False)
+class _Residency:
+    """Its end starts the waits of the state's transitions, even if the state has been off in between."""
+
+    state: str
+
+
+def _ticks_on(event: Element) -> bool:
+    """A timer that repeats runs from the start, whatever its state does."""
+    return bool(event.spec.behavior.repeat) and event.spec.behavior.trigger != "CONDITION"
+
+
 class Agenda:
     def __init__(self, run: Interpreter) -> None:
         self._run = run
@@ -25,7 +38,7 @@ class Agenda:
         for event in self.events:
             self._leaving[event.source].append(event)
         self._switched: dict[str, bool] = {}  # states that have changed since equations were last shown them
-        self._due: dict[Element, float] = {}  # for a state, the end of its residency; ties go in this order
+        self._due: dict[Element | _Residency, float] = {}  # ties go in this order
         self._waiting_since: dict[Element, float] = {}
         self._met: set[Element] = set()  # events that have had their first review
         self._spent: set[Element] = set()
@@ -36,25 +49,28 @@ class Agenda:
     def next_time(self) -> float:
         return min(self._due.values(), default=math.inf)
 
+    def start(self) -> None:
+        for key in self._leaving:
+            if key and self._is_on(key):
+                self._start_residency(self._run.plan.elements[key])
+
     def review(self, events: Iterable[Element]) -> None:
         """At the start of a step: test conditions, and time what is new or is recalculated."""
         self._firings = 0
         for event in events:
             behavior, is_new = event.spec.behavior, event not in self._met
             self._met.add(event)
-            if behavior.trigger == "CONDITION" or is_new:
-                if self._is_open(event):
-                    self._arm(event)
-                if is_new and event.source and self._is_on(event.source) and event is self._leaving[event.source][-1]:
-                    self._start_residency(self._run.plan.elements[event.source])
-            elif behavior.recalculate and event in self._waiting_since:
+            is_awake = is_new or behavior.recalculate or behavior.trigger == "CONDITION"
+            if behavior.recalculate and event in self._waiting_since:
                 self._schedule(event)
+            elif (is_new and _ticks_on(event)) or (is_awake and self._is_open(event)):
+                self._arm(event)
 
     def fire_next(self) -> None:
         element = min(self._due, key=self._due.__getitem__)
         self._run.now = self._due.pop(element)
-        if element.kind == "state":
-            self._arm_exits(element.key)
+        if isinstance(element, _Residency):
+            self._arm_exits(element.state)
         else:
             self._fire(element)
 
@@ -67,9 +83,11 @@ class Agenda:
         """Turning on a state that is on already starts its waits afresh."""
         state = self._run.plan.elements[key]
         self._switched[key] = is_on
-        self._due.pop(state, None)
-        for event in self._leaving[key]:
-            self._disarm(event)
+        for event in () if is_on else self._leaving[key]:
+            if not _ticks_on(event):
+                self._disarm(event)
+            elif event not in self._due:
+                self._arm(event)
         if is_on and not self._start_residency(state):
             self._arm_exits(key)
 
@@ -81,13 +99,13 @@ class Agenda:
 
     def _start_residency(self, state: Element) -> bool:
         if state.duration:
-            self._due[state] = self._run.now + state.duration
+            self._due[_Residency(state.key)] = self._run.now + state.duration
         return bool(state.duration)
 
     def _arm_exits(self, key: str) -> None:
         for event in self._leaving[key]:
             self._met.add(event)
-            if self._is_on(key):
+            if self._is_on(key) and not (_ticks_on(event) and event in self._due):
                 self._arm(event)
 
     def _arm(self, event: Element) -> None:
@@ -139,7 +157,6 @@ class Agenda:
         return math.log(self._run.uniform([event.identity, -self._evaluations])) / math.log1p(-chance)
 
     def _fire(self, event: Element) -> None:
-        behavior = event.spec.behavior
         self._disarm(event)
         self._firings += 1
         with self._run.working_on(event):
@@ -153,7 +170,7 @@ class Agenda:
                 self._take_effect(event)
             finally:
                 self._chain.pop()
-        if behavior.repeat and behavior.trigger != "CONDITION":
+        if _ticks_on(event) and event not in self._due:
             self._arm(event)
 
     def _take_effect(self, event: Element) -> None:

@@ -54,9 +54,7 @@ class EventfulStep(Step):
         self._assigned = deque(((time - begin) / run.clock.step, key, value) for time, key, value in assigned)
         for _, key, _ in () if final else assigned:
             name = run.plan.elements[key].name
-            remark(
-                f"under RK4, as in Insight Maker, a timed action's assignment to [{name}] is lost; use Euler's method"
-            )
+            remark(f"as in Insight Maker, RK4 loses a timed action's assignment to [{name}]; use Euler's method")
 
     def pour(self, rates: Rates, waits: Mapping[str, Flag], share: float, levels: Levels) -> None:
         end = self._poured + share

@@ -19,7 +19,7 @@ from flowsim.engine.multirate import Multirate
 from flowsim.engine.seeds import Seed
 from flowsim.equations import draws, syntax
 from flowsim.equations.evaluator import Evaluator
-from flowsim.equations.functions.history import next_refresh
+from flowsim.equations.functions.history import in_steps, next_refresh
 from flowsim.equations.values import Value
 from flowsim.equations.world import Stopped
 from flowsim.errors import EquationError, FlowsimError
@@ -56,6 +56,7 @@ class Interpreter(Machine):
         for element in self.plan.initial_order:
             if element.holds_value or not self.plan.tangled:
                 self.value(element.key)
+        self.agenda.start()
 
     def observe(self) -> None:
         """Evaluate everything at the present step."""
@@ -89,8 +90,11 @@ class Interpreter(Machine):
 
     def forget_present(self) -> None:
         """After a value was set from outside, the present step is to be observed afresh."""
-        self.values.clear()
-        for values in () if self._multirate else self.past.values():
+        if self._multirate:
+            self._multirate.forget_present()
+            return
+        self.values = {}
+        for values in self.past.values():
             del values[self.steps_done :]
 
     @property
@@ -102,8 +106,8 @@ class Interpreter(Machine):
         return float(self.own_steps if self._multirate else self.steps_done)
 
     def remembered(self, key: str) -> float:
-        if self._multirate or self._assigned is not None:
-            return float(len(self.past[key]))
+        if self._multirate or self._assigned is not None:  # between the element's steps, the nearest counts
+            return float(math.floor(in_steps(self.now - self.clock.start, self.step_of(key)) + 0.5))
         return float(self.steps_done + (self.stage > 0))
 
     def value(self, key: str) -> Value:
@@ -171,7 +175,7 @@ class Interpreter(Machine):
         element = self.plan.elements[key]
         if not element.holds_value:
             raise EquationError(f"only a stock or a state can be assigned to, and [{element.name}] is a {element.kind}")
-        self.slots[key] = value = self.conform(replace(element, non_negative=False), value)
+        value = self.conform(replace(element, non_negative=False), value)
         if element.kind == "state":
             self.agenda.switch(key, bool(value))
         elif self._assigned is not None and key in self.plan.next_values:
@@ -180,6 +184,7 @@ class Interpreter(Machine):
             self._assigned.append((self.now, key, value))
         elif self._multirate:
             self._multirate.assign(key, value)
+        self.slots[key] = value
 
     def hold(self, site: syntax.Node, period: float, compute: Callable[[], Value]) -> Value:
         slot = (self.stack[-1] and self.stack[-1].key, site.span)

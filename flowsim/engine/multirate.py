@@ -25,8 +25,8 @@ class Multirate:
         self._run, plan = run, run.plan
         self._step = Step(run, plan.stocks, plan.transfers, "RK1")
         self._turns = dict.fromkeys(plan.solvers, 0)  # how many each has had
-        # When turns fall together, Insight Maker takes RK4 first and then the longer step.
-        self._solvers = sorted(plan.solvers, key=lambda solver: (solver.method != "RK4", -solver.clock.step))
+        # When turns fall together, Insight Maker takes RK4 first, then the longer step, then the folder.
+        self._solvers = sorted(plan.solvers[::-1], key=lambda solver: (solver.method != "RK4", -solver.clock.step))
         self._levels: Levels = {}
         self._rates: dict[str, Value] = {}
         self._poured_until = plan.clock.start
@@ -38,18 +38,25 @@ class Multirate:
         if not self._levels:
             self._levels = {slot: run.load(slot) for slot in self._step.slots}
             self._rates = dict(self._step.rates())
-        self._just_served = [solver for solver in self._solvers if self._next_turn(solver) == now]
+            for element in run.plan.step_order:
+                run.value(element.key)
+        for solver in self._solvers:
+            if self._next_turn(solver) == now:
+                self._just_served.append(solver)
+                self._serve(solver)
+
+    def forget_present(self) -> None:
+        """A solver that is between two turns sees a new value at its next."""
         for solver in self._just_served:
-            self._serve(solver)
-        for element in run.plan.step_order:  # only those forgotten since, when a value was set from outside
-            run.value(element.key)
-        self._rates.update(self._own_rates(*(solver for solver in self._solvers if solver.method != "RK4")))
+            self._evaluate(solver)
+            self._rates.update(self._own_rates(solver))
 
     def advance(self, end: float) -> None:
         run, agenda = self._run, self._run.agenda
         for solver in self._just_served:
             if solver.method == "RK4":
-                self._rates.update(self._average_rates(solver))
+                average = self._average_rates(solver)
+                self._rates.update(average)
         with run.between_rows() as assigned:
             agenda.review(e for e in agenda.events if any(e.key in solver.keys for solver in self._just_served))
             while agenda.next_time < end:
@@ -59,6 +66,7 @@ class Multirate:
             self._levels[key] = value
         self._pour_until(end)
         agenda.show_states()
+        self._just_served = []
 
     def assign(self, key: str, value: Value) -> None:
         if self._levels:
@@ -95,8 +103,8 @@ class Multirate:
     def _conveyors(self, solver: Solver) -> list[Conveyor]:
         return [conveyor for key, conveyor in self._step.conveyors.items() if key in solver.keys and conveyor.is_long]
 
-    def _own_rates(self, *solvers: Solver) -> dict[str, Value]:
-        return {key: self._run.value(key) for key in self._rates if any(key in solver.keys for solver in solvers)}
+    def _own_rates(self, solver: Solver) -> dict[str, Value]:
+        return {key: self._run.value(key) for key in self._rates if key in solver.keys}
 
     def _pour_until(self, time: float) -> None:
         if time > self._poured_until:

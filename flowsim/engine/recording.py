@@ -24,7 +24,7 @@ class Recording:
     def of(plan: Plan, only: Iterable[str] | None = None, last: bool = False) -> Recording:
         """Keep the named elements, or all of them, at the model's saved times or only at its last."""
         names = [only] if isinstance(only, str) else only
-        keys = (one.key for one in plan.visible) if names is None else (_key(plan, str(name)) for name in names)
+        keys = (one.key for one in plan.visible) if names is None else (key_of(plan, name, "keep") for name in names)
         return Recording(tuple(dict.fromkeys(keys)), plan.clock.steps if last else 0, _steps_between_rows(plan))
 
     def steps(self, clock: Clock) -> range:
@@ -39,13 +39,14 @@ def check_size(values: int) -> None:
         raise limits.RESULT_VALUES.exceeded("Keep less with --only or --save-every.")
 
 
-def _key(plan: Plan, name: str) -> str:
+def key_of(plan: Plan, name: str, purpose: str) -> str:
     """An item's name, such as `N[2]`, stands for its whole vector."""
+    name = str(name)
     for key in (name_key(name), name_key(name.rpartition("[")[0])):
         if key in plan.elements:
             return key
     hint = did_you_mean(name, (element.name for element in plan.visible))
-    raise FlowsimError(f'there is no element named "{name}" to keep', file=plan.file, hint=hint)
+    raise FlowsimError(f'there is no element named "{name}" to {purpose}', file=plan.file, hint=hint)
 
 
 def _steps_between_rows(plan: Plan) -> int:
