@@ -12,6 +12,8 @@ from pathlib import Path
 
 import pytest
 
+from docs.reference import PAGE, reference
+from flowsim import limits
 from tests.support import cli
 
 ROOT = Path(__file__).parent.parent
@@ -63,3 +65,14 @@ def test_the_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_function_reference_is_up_to_date():
+    assert PAGE.read_text("utf-8") == reference(), "run: python -m docs.reference"
+
+
+def test_every_limit_is_stated():
+    page = (ROOT / "docs" / "limits.md").read_text("utf-8")
+    for limit in vars(limits).values():
+        if isinstance(limit, limits.Limit):
+            assert f"| `{limit.name}` | {limit.default:,} |" in page

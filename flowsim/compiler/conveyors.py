@@ -7,16 +7,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable
+from fractions import Fraction
 
 from flowsim.compiler.machine import Machine
 from flowsim.compiler.plan import Element
 from flowsim.equations.clock import Clock, exact
 from flowsim.equations.functions.history import in_steps
 from flowsim.equations.operators import add, keeping_units, multiply, subtract
-from flowsim.equations.scalars import Flag, Scalar, divide, larger, smaller
+from flowsim.equations.scalars import Flag, Scalar, choose, divide, larger, smaller
 from flowsim.equations.values import Value, each_leaf
 
 Levels = dict[Hashable, Value]
+_MOST_CUTS = 200
 
 
 class Conveyor:
@@ -28,6 +30,9 @@ class Conveyor:
         self._steps = in_steps(stock.duration, machine.step_of(stock.key))
         self._lag = math.ceil(in_steps(self._steps, 1.0 / ticks)) - 1  # in ticks
         self.is_long = self._steps * ticks > 1  # else it is a plain stock
+        self._prompt_shares = _prompt_shares(self._steps * ticks) if self.is_long else []
+        self._stragglers = (stock.key, "a tick late")
+        self.slots: list[Hashable] = [self.transit, *([self._stragglers] if self._prompt_shares else [])]
 
     @property
     def entrance(self) -> Hashable:
@@ -40,6 +45,8 @@ class Conveyor:
         machine.save(self._initial, contents)
         arrived = multiply(machine.load(self._initial), self._arrived_share(0.0))
         machine.save(self.transit, subtract(machine.load(self._initial), arrived))
+        if self._prompt_shares:
+            machine.save(self._stragglers, self._nothing())
         return arrived
 
     def open(self, levels: Levels, start: Scalar, end: Scalar) -> None:
@@ -71,12 +78,23 @@ class Conveyor:
         self.open(levels, now + tick / self._ticks, now + (tick + 1) / self._ticks)
 
     def end_tick(self, levels: Levels, tick: int, last: bool, final: bool) -> None:
-        levels[self._entered, tick] = entered = self._machine.keep(self.close(levels))
+        levels[self._entered, tick] = entered = self._on_time(levels, self._machine.keep(self.close(levels)), tick)
         if final:
             self._machine.remember((self._entered, tick), entered)
         self.deliver(levels, self._due(levels, tick, True))
         if self._ticks > 1 and last:
             self.receive(levels, self._foreseen(levels, tick + 1))
+
+    def _on_time(self, levels: Levels, entered: Value, tick: int) -> Value:
+        """What will arrive with this tick's load: its prompt share, and the rest of the load before."""
+        if not self._prompt_shares:
+            return entered
+        machine, share = self._machine, 1.0
+        for first_tick, smaller_share in self._prompt_shares:
+            share = choose(machine.step_number * float(self._ticks) + float(tick) >= first_tick, smaller_share, share)
+        load = machine.keep(add(multiply(entered, share), levels[self._stragglers]))
+        levels[self._stragglers] = machine.keep(multiply(entered, 1.0 - share))
+        return load
 
     def _foreseen(self, levels: Levels, tick: int) -> Value:
         """Under RK4, equations see what is due in the coming half step, though outflows cannot take it yet."""
@@ -103,6 +121,21 @@ class Conveyor:
         if not self.is_long:
             return 1.0
         return divide(smaller(steps + 1.0, larger(self._steps, 1.0)), self._steps)
+
+
+def _prompt_shares(delay: float) -> list[tuple[float, float]]:
+    """From which tick on, what share of a tick's load arrives at the earliest tick that it can.
+
+    Insight Maker cuts a load wherever an earlier one arrives, and times each piece from its start. So a delay that is
+    not a whole number of ticks cuts ever finer, at its multiples.
+    """
+    exact_delay = Fraction(delay).limit_denominator(_MOST_CUTS * 1000)
+    slack, shares, least = math.ceil(exact_delay) - exact_delay, [], Fraction(1)
+    for multiple in range(1, min(exact_delay.denominator, _MOST_CUTS)):
+        tick, cut = divmod(multiple * exact_delay, 1)
+        if slack < cut < least:
+            shares.append((float(tick), float(least := cut)))
+    return shares
 
 
 def _is_binary(clock: Clock) -> bool:

@@ -45,7 +45,8 @@ class Step:
         self._served_at_once = sorted((one for one in transfers if one.flow.key not in idle), key=lambda t: t.position)
         self._served_in_turn = [one for one in transfers if one.limited]
         self._undecided = [one for one in self._served_in_turn if one.flow.key not in idle]
-        self.slots: list[Hashable] = [*(stock.key for stock in stocks), *(c.transit for c in self.conveyors.values())]
+        self.slots: list[Hashable] = [stock.key for stock in stocks]
+        self.slots += [slot for conveyor in self.conveyors.values() for slot in conveyor.slots]
 
     def fill(self, stock: Element) -> None:
         """Give a stock or state its initial value."""

@@ -26,7 +26,7 @@ class Multirate:
         self._step = Step(run, plan.stocks, plan.transfers, "RK1")
         self._turns = dict.fromkeys(plan.solvers, 0)  # how many each has had
         # When turns fall together, Insight Maker takes RK4 first, then the longer step, then the folder.
-        self._solvers = sorted(plan.solvers[::-1], key=lambda solver: (solver.method != "RK4", -solver.clock.step))
+        self._solvers = sorted(plan.solvers, key=lambda solver: (solver.method == "RK4", solver.clock.step))[::-1]
         self._levels: Levels = {}
         self._rates: dict[str, Value] = {}
         self._poured_until = plan.clock.start

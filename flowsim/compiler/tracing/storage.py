@@ -51,6 +51,8 @@ def shape_of(value: Value) -> Shape | None:
         return Single(value.unit)
     if not isinstance(value, Vector) or value.parent is not None:
         return None
+    if value.keys and len(set(value.keys)) < len(value):
+        raise NotNative("a vector has the same key twice")
     is_long = isinstance(value, vectors.LongVector)
     found = [shape_of(item) for item in ((one.template for one in value.segments) if is_long else value.items)]  # type: ignore[attr-defined]
     kinds = [kind for kind in found if kind is not None]
