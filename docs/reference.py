@@ -10,7 +10,8 @@ OPENING = """# Functions
 <!-- Written by `python -m docs.reference`. Edit the functions' docstrings instead. -->
 
 Names match in any letter case. `x?` is optional, `x=1` has a default, and `x…` takes any number of values. A function
-marked † may also follow its first argument, as in `v.Sum()`. The [equations](equations.md) page has the rest of the language.
+marked † may also follow its first argument, as in `v.Sum()`.
+[Equations](equations.md) has the rest of the language.
 """
 
 

@@ -69,7 +69,8 @@ class Layout:
     def find(self, name: str) -> tuple[Series, int | None]:
         """The series of that name, with the item's number if the name picks one out of a vector."""
         if series := self._elements.get(name_key(name)):
-            return series, None
+            # A value that is only sometimes a vector has a column under its bare name.
+            return series, series.ragged.index(()) if series.ragged and () in series.ragged else None
         if item := self._items.get(_item_key(name)):
             return item
         names = self.columns[:5000] if "[" in name else [series.name for series in self.series]

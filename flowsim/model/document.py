@@ -16,9 +16,9 @@ class Simulation(Part):
     algorithm: Literal["RK1", "RK4", "_DISCRETE"] = Field(
         "RK4", description="Euler's method, fourth-order Runge-Kutta, or difference equations."
     )
-    time_start: float = Field(0, description="The first time.")
-    time_length: float = Field(10, gt=0, description="How long the run lasts.")
-    time_step: float = Field(1, gt=0, description="The length of a step.")
+    time_start: float = Field(0.0, description="The first time.")
+    time_length: float = Field(10.0, gt=0, description="How long the run lasts.")
+    time_step: float = Field(1.0, gt=0, description="The length of a step.")
     time_units: TimeUnits = Field("YEARS", description="The units of these times.")
     save_every: float | None = Field(None, alias="_save_every", gt=0, description="The time between saved rows.")
 
@@ -28,7 +28,7 @@ class CustomUnit(Part):
 
     name: str = Field(description="The name of the new unit.")
     base: str = Field("", description="The units it is defined by; empty for a unit that converts to no other.")
-    factor: float = Field(1, description="How many of `base` make one.")
+    factor: float = Field(1.0, description="How many of `base` make one.")
 
 
 class EngineSettings(Part):
@@ -49,8 +49,8 @@ class Visualization(Part):
     times: Many[float] = Field((), alias="_times", description="The times at which classes are shown.")
     log: bool = Field(False, alias="_log", description="Use a logarithmic scale.")
     class_label: str = Field("", alias="_class_label", description='What the items of a vector are, such as "Age".')
-    class_start: float = Field(1, alias="_class_start", description="Where the first class starts.")
-    class_width: float = Field(1, alias="_class_width", description="The width of a class.")
+    class_start: float = Field(1.0, alias="_class_start", description="Where the first class starts.")
+    class_width: float = Field(1.0, alias="_class_width", description="The width of a class.")
     class_end: float | None = Field(None, alias="_class_end", description="Where the last class ends; sets the width.")
     secondary: Many[str] = Field((), alias="_secondary", description="Those on Insight Maker's second axis.")
     attributes: Attributes = Field(default_factory=dict, alias="_attributes")

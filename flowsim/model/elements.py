@@ -149,7 +149,7 @@ class Solver(Part):
     """The method and step for the elements of a folder."""
 
     algorithm: Literal["RK1", "RK4"] = Field("RK1", description="RK1 is Euler's method.")
-    time_step: float = Field(1, gt=0, description="The step, in the model's time units.")
+    time_step: float = Field(1.0, gt=0, description="The step, in the model's time units.")
 
 
 class Folder(Named):

@@ -120,3 +120,11 @@ def test_model_text_is_not_python(tmp_path):
     with pytest.raises(flowsim.FlowsimError):
         model(variable("v", f'open("{tmp_path / "made"}", "w")')).run()
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("backend", ["native", "interpreter"])
+def test_absent_times_are_numbers_like_any_other(backend):
+    elements = [variable("v", "Unitless(Time() + TimeStart() + TimeStep() + TimeLength())")]
+    elements.append({"type": "CONVERTER", "name": "c", "behavior": {"data": [[0, 3]]}})
+    result = flowsim.Model({"elements": elements}).run(backend=backend)
+    assert (result["v"][0], result["c"][0]) == (11, 3)

@@ -52,6 +52,11 @@ def test_a_limit_can_be_raised(monkeypatch):
     assert model(deep).run()["v"][0] == 600
 
 
+def test_a_wildcard_among_conditions():
+    with pytest.raises(flowsim.FlowsimError, match="same keys"):
+        series_of("IfThenElse({*: true}, [named], 0)")
+
+
 @settings(max_examples=300)
 @given(st.one_of(st.text(max_size=30), st.integers(0, 2**32).map(lambda seed: equation(Random(seed), nonsense=0.2))))
 def test_only_a_flowsim_error_comes_out(text):

@@ -12,7 +12,7 @@ from flowsim.equations.functions.table import builtin
 from flowsim.equations.operators import aligned, in_units, split, truth
 from flowsim.equations.scalars import Scalar, choose, divide, require
 from flowsim.equations.shapes import across, pair_items
-from flowsim.equations.values import Value, Vector, as_text, with_unit
+from flowsim.equations.values import WILDCARD, Value, Vector, as_text, with_unit
 from flowsim.equations.work import spend
 from flowsim.errors import EquationError
 
@@ -41,6 +41,8 @@ def if_then_else(call: Call, condition: Value, if_true: Lazy, if_false: Lazy) ->
 
 def _with_items(vector: Vector, other: Value, function: operators.Operator) -> Vector:
     if isinstance(other, Vector):
+        if vector.keys and vector.find(WILDCARD) is not None and vector.keys != other.keys:
+            raise EquationError("conditions with the key * need values with the same keys")
         return pair_items(vector, other, function)
     return vector.map(lambda item: function(item, other))
 
