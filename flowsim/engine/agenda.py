@@ -162,6 +162,8 @@ class Agenda:
         with self._run.working_on(event):
             if self._firings > limits.FIRINGS.value:
                 raise limits.FIRINGS.exceeded("Do some transitions lead round in no time?")
+            if len(self._chain) >= limits.RECURSION.value:
+                raise limits.RECURSION.exceeded("Each transition that sets off another at once counts as a call.")
             if self._chain.count(event) > 1:
                 names = " → ".join(f"[{one.name}]" for one in (*dict.fromkeys(self._chain), event))
                 raise EquationError(f"these set each other off without end: {names}", hint="Give a state a residency.")

@@ -62,9 +62,12 @@ class Simulator:
     ) -> tuple[Table, str]:
         """The results, and the back end that made them."""
         native = self._native(inputs, recording, backend)
-        if native and (table := native.run(inputs, recording, seed, pulse)) is not None:
-            return table, "native"
-        return interpret(self.plan, inputs, recording, seed, pulse), "interpreter"
+        try:
+            if native and (table := native.run(inputs, recording, seed, pulse)) is not None:
+                return table, "native"
+            return interpret(self.plan, inputs, recording, seed, pulse), "interpreter"
+        except FlowsimError as error:
+            raise error.locate(file=self.plan.file) from None
 
     def run_batch(
         self, inputs: Inputs, runs: Runs, recording: Recording, backend: str = "auto", pulse: Pulse | None = None

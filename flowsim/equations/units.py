@@ -177,4 +177,3 @@ def _built_in(name: str) -> Unit:
 _ONE = Unit((), 1.0, ())
 TIME_UNITS = {name: _built_in(name) for name in ("SECONDS", "MINUTES", "HOURS", "DAYS", "WEEKS", "MONTHS", "YEARS")}
 RADIANS = _built_in("radians")
-DEGREES = _built_in("degrees")

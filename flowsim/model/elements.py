@@ -168,5 +168,4 @@ class Shape(Named):
     folder: str | None = Field(None, description="The folder it lies in.")
 
 
-Valued = Stock | Flow | Variable | Converter | State
 Element = Annotated[Stock | Flow | Variable | Converter | State | Transition | Link, Field(discriminator="type")]

@@ -51,3 +51,10 @@ def test_a_sweep_has_the_rows_of_every_solver():
     fine = folder("fine", ["S", "in"], "RK1", 0.5)
     runs = model(stock("S", 1), flow("in", "[S]", None, "S"), length=1, _folders=[fine]).sweep({"S": [1, 2]})
     assert runs["S"].tolist() == [[1, 1.5, 2.25], [2, 3, 4.5]]
+
+
+def test_a_long_chain_of_conditions_meets_a_limit():
+    parts = [state(f"s{i}", i == 0) for i in range(3000)]
+    parts += [transition(f"t{i}", f"s{i}", f"s{i + 1}", "true", "CONDITION") for i in range(2999)]
+    with pytest.raises(flowsim.FlowsimError, match="FLOWSIM_MAX_RECURSION"):
+        model(*parts, length=1).run()

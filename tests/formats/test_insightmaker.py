@@ -48,6 +48,7 @@ def test_every_spelling_of_the_root(root, load):
 def test_an_exporters_header_need_not_be_xml(load):
     header = '<header>model_title="Hares & <lynx>", model_id="1"</header>\\n<root>\\n'
     assert load(xml(HARES).replace("<root>", header)).name == "Hares & <lynx>"
+    assert load(xml(HARES).replace("<root>", header.replace("&", "&amp;"))).name == "Hares & <lynx>"
 
 
 def test_backslash_n_is_a_line_break_only_in_old_files(load):

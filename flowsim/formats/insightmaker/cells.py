@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import json
 import math
 import re
@@ -133,14 +134,15 @@ def read_cells(text: str, file: str | None) -> tuple[list[Cell], dict[str, str]]
 
 
 def _cut_header(text: str) -> tuple[str, dict[str, str]]:
-    """Titles in the header are not escaped, so it need not be XML. Blanks keep the lines and columns after it."""
+    """Titles in the header may be unescaped, so it need not be XML. Blanks keep the lines and columns after it."""
     start = text.find("<header>")
     end = text.find("</header>", start)
     if start < 0 or end < 0:
         return text, {}
     header = text[start + len("<header>") : end]
     blank = re.sub(r"[^\n]", " ", header)
-    return f"{text[:start]}{' ' * 8}{blank}{' ' * 9}{text[end + 9 :]}", dict(_HEADER_FIELD.findall(header[:9999]))
+    fields = {key: html.unescape(value) for key, value in _HEADER_FIELD.findall(header[:9999])}
+    return f"{text[:start]}{' ' * 8}{blank}{' ' * 9}{text[end + 9 :]}", fields
 
 
 def _parse(text: str) -> Element:
