@@ -35,7 +35,7 @@ def test_the_files_places_are_kept_unless_they_collide():
 def test_a_link_has_the_sign_of_its_derivative():
     tank = model(stock("S", 9), variable("k", 2), variable("lag", 4), flow("out", "[k] * [S] / [lag]", "S"))
     signs = {link["from"]: link["polarity"] for link in tank.diagram().to_dict()["links"]}
-    assert signs == {"S": "POSITIVE", "k": "POSITIVE", "lag": "NEGATIVE"}
+    assert signs == {"S": 1, "k": 1, "lag": -1}
 
 
 def test_names_stay_text_in_an_svg(tmp_path):
