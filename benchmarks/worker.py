@@ -25,7 +25,10 @@ def peak_bytes() -> int:
 def repeat(run: Run, order: Order) -> list[float]:
     times: list[float] = []
     spent = 0.0
-    while spent < order.least_seconds or (len(times) < order.repeats and spent < order.most_seconds):
+    # One run may spend the whole allowance on compiling better code, which the runs after it should get to show.
+    while spent < order.most_seconds and (
+        len(times) < order.repeats or spent - max(times, default=0) < order.least_seconds
+    ):
         start = perf_counter()
         run()
         times.append(perf_counter() - start)

@@ -117,5 +117,9 @@ class Plan:
     def visible(self) -> list[Element]:
         return [element for element in self.elements.values() if not element.hidden]
 
+    @cached_property
+    def visible_keys(self) -> tuple[str, ...]:
+        return tuple(element.key for element in self.visible)
+
     def locate(self, error: FlowsimError, element: Element | None, time: float | None = None) -> FlowsimError:
         return error.locate(file=self.file, element=element.label if element else "globals", time=time)

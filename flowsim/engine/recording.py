@@ -24,8 +24,8 @@ class Recording:
     def of(plan: Plan, only: Iterable[str] | None = None, last: bool = False) -> Recording:
         """Keep the named elements, or all of them, at the model's saved times or only at its last."""
         names = [only] if isinstance(only, str) else only
-        keys = (one.key for one in plan.visible) if names is None else (key_of(plan, name, "keep") for name in names)
-        return Recording(tuple(dict.fromkeys(keys)), plan.clock.steps if last else 0, _steps_between_rows(plan))
+        keys = plan.visible_keys if names is None else tuple({key_of(plan, name, "keep"): None for name in names})
+        return Recording(keys, plan.clock.steps if last else 0, _steps_between_rows(plan))
 
     def steps(self, clock: Clock) -> range:
         return range(self.first, clock.steps + 1, self.every)
