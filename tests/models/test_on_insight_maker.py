@@ -19,6 +19,17 @@ SMALLER = {  # that engine would take minutes over the full grids
 pytestmark = pytest.mark.skipif(not (ENGINE.exists() and shutil.which("node")), reason="needs Insight Maker's engine")
 
 
+@pytest.fixture(scope="module", autouse=True)
+def installed(tmp_path_factory):
+    """The engine installs itself on first use, which two test processes must not do at once."""
+    fcntl, folder = pytest.importorskip("fcntl"), tmp_path_factory.getbasetemp().parent
+    with (folder / "insightmaker.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        (folder / "empty.json").write_text('{"engine": "SIMULATION_PACKAGE", "elements": []}')
+        if subprocess.run([ENGINE, "run", folder / "empty.json"], capture_output=True, timeout=300).returncode:
+            pytest.skip("Insight Maker's engine could not be installed")
+
+
 def assert_same_there(model, file, answer):
     subprocess.run([ENGINE, "run", file, answer], check=True, timeout=300)
     ours = model.run()
