@@ -36,12 +36,9 @@ class Comparison(Differences):
     def plot(self, path: FilePath | None = None) -> Figure:
         """Draw the overlay and residuals of the first series to differ, and save them if given a path."""
         from flowsim.views.compare_plot import plot_comparison
-        from flowsim.views.figures import save_figure
+        from flowsim.views.figures import saved
 
-        figure = plot_comparison(self)
-        if path is not None:
-            save_figure(figure, path)
-        return figure
+        return saved(plot_comparison(self), path)
 
     def __repr__(self) -> str:
         return comparison_text(self)

@@ -13,7 +13,6 @@ from flowsim.analysis.fitting.estimates import Calibration
 from flowsim.analysis.fitting.observations import Observations, length_to_cover, match_series, within_run
 from flowsim.analysis.fitting.optimise import Extreme, optimise
 from flowsim.analysis.fitting.residuals import Residuals
-from flowsim.analysis.sensitivity.experiment import columns_of
 from flowsim.analysis.sensitivity.outputs import Outputs, Statistic
 from flowsim.api.model import configure, model_of, simulator_of
 from flowsim.api.result import Result
@@ -62,8 +61,8 @@ class _Found:
         plan = simulator_of(setup.model.replace(**setup.settings)).plan
         check_scenario_file(path, name, _source_of(plan.file), self._data_file)
         given = [*scenario_values(plan, setup.scenario).items(), *(setup.params or {}).items(), *self.values.items()]
-        names = {element.key: element.name for element in (*plan.visible, *plan.events)}
-        values = {names[key]: equation for key, equation in Overrides.of(plan, given).written_out(plan).items()}
+        equations = Overrides.of(plan, given).written_out(plan)
+        values = {plan.named[key].name: equation for key, equation in equations.items()}
         name = UniqueNames(setup.model.scenarios).claim(name.strip())
         scenarios = (*plan.document.scenarios, Scenario(name=name, description=self._description, values=values))
         model_of(plan.document.model_copy(update={"scenarios": scenarios})).save(path)
@@ -71,12 +70,9 @@ class _Found:
 
     def plot(self, path: FilePath | None = None) -> Figure:
         """Draw the result, and save the picture if given a path."""
-        from flowsim.views.figures import save_figure
+        from flowsim.views.figures import saved
 
-        figure = self._figure()
-        if path is not None:
-            save_figure(figure, path)
-        return figure
+        return saved(self._figure(), path)
 
     def _figure(self) -> Figure:
         raise NotImplementedError
@@ -151,7 +147,7 @@ def fit(
     experiment = setup.experiment()
     layout = experiment.layout(names)
     try:
-        series, notes = match_series(reference, layout, names and columns_of(layout, names))
+        series, notes = match_series(reference, layout, names and layout.columns_of(names))
         length = length_to_cover(experiment.plan, series)
         if length is not None and setup.settings.get("length") is None:
             setup = replace(setup, settings={**setup.settings, "length": length})
@@ -180,7 +176,7 @@ def optimize(
     goal, name = ("maximize", str(maximize)) if minimize is None else ("minimize", str(minimize))
     experiment = setup.experiment()
     judged = Statistic.of(experiment.plan, statistic, at)
-    columns = columns_of(experiment.layout([name]), [name])
+    columns = experiment.layout([name]).columns_of([name])
     if len(columns) != 1:
         hint = "Name one of its items, or a variable that sums them."
         raise FlowsimError(

@@ -43,13 +43,10 @@ class LifeTable(Figures):
 
     def plot(self, path: FilePath | None = None) -> Figure:
         """Draw the survivorship and fecundity curves, and save them if given a path."""
-        from flowsim.views.figures import save_figure
+        from flowsim.views.figures import saved
         from flowsim.views.lifetable_plot import plot_life_tables
 
-        figure = plot_life_tables([self])
-        if path is not None:
-            save_figure(figure, path)
-        return figure
+        return saved(plot_life_tables([self]), path)
 
     def __str__(self) -> str:
         return life_table_text(self)

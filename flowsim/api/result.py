@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -30,10 +31,7 @@ class Result(Table):
 
     def to_pandas(self) -> Any:
         """A DataFrame with a row for each time."""
-        try:
-            import pandas
-        except ImportError:
-            raise FlowsimError("to_pandas needs pandas", hint="Install it with: pip install pandas") from None
+        pandas = import_pandas()
         return pandas.DataFrame(dict(self.items()), index=pandas.Index(self.time, name="Time"))
 
     def plot(
@@ -49,21 +47,15 @@ class Result(Table):
 
         `kind` is lines, phase, bars, pyramid or heatmap. `times` are the moments that bars and pyramids show.
         """
-        from flowsim.views.figures import save_figure
+        from flowsim.views.figures import saved
         from flowsim.views.plots import plot_run
 
-        figure = plot_run(self, self._document, only, kind=kind, times=times, log=log)
-        if path is not None:
-            save_figure(figure, path)
-        return figure
+        return saved(plot_run(self, self._document, only, kind=kind, times=times, log=log), path)
 
     def save(self, path: FilePath) -> None:
         """Write a .csv or .json file."""
-        kind = results_format(path)
-        with replacing(path) as file:
-            stream = io.TextIOWrapper(file, "utf-8", "backslashreplace", newline="")
+        with results_file(path) as (stream, kind):
             write_table(self, stream, kind)
-            stream.detach()
 
     def __repr__(self) -> str:
         return table_text(self, most_rows=12, width=120)
@@ -79,8 +71,26 @@ def results_format(path: FilePath) -> str:
     return suffix[1:] or "csv"
 
 
+@contextmanager
+def results_file(path: FilePath) -> Iterator[tuple[TextIO, str]]:
+    """A stream that replaces `path` if the block succeeds, and the format that the name asks for."""
+    kind = results_format(path)
+    with replacing(path) as file:
+        stream = io.TextIOWrapper(file, "utf-8", "backslashreplace", newline="")
+        yield stream, kind
+        stream.detach()
+
+
 def write_table(table: Table, stream: TextIO, kind: str) -> None:
     if kind == "json":
         write_json(stream, table.time, table.items())
     else:
         write_csv(stream, ["Time", *table.columns], [table.time, *(values for _, values in table.items())])
+
+
+def import_pandas() -> Any:
+    try:
+        import pandas
+    except ImportError:
+        raise FlowsimError("to_pandas needs pandas", hint="Install it with: pip install pandas") from None
+    return pandas

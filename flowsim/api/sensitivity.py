@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from flowsim.analysis.sensitivity.experiment import Experiment, columns_of
+from flowsim.analysis.sensitivity.experiment import Experiment
 from flowsim.analysis.sensitivity.factors import factors_of
 from flowsim.analysis.sensitivity.findings import Finding, Study
 from flowsim.analysis.sensitivity.outputs import Outputs, Statistic
@@ -74,13 +74,10 @@ class Sensitivity(Study):
 
     def plot(self, path: FilePath | None = None) -> Figure:
         """Draw bars for each output, and save them if given a path."""
-        from flowsim.views.figures import save_figure
+        from flowsim.views.figures import saved
         from flowsim.views.sensitivity_plot import plot_sensitivity
 
-        figure = plot_sensitivity(self)
-        if path is not None:
-            save_figure(figure, path)
-        return figure
+        return saved(plot_sensitivity(self), path)
 
     def __repr__(self) -> str:
         return sensitivity_text(self)
@@ -104,7 +101,7 @@ def sensitivity(
     names = names_in(only) or [stock.name for stock in plan.stocks if not stock.hidden]
     if not names:
         raise FlowsimError("the model has no stocks to judge", file=plan.file, hint="Name an output with --only.")
-    outputs = Outputs(plan, columns_of(experiment.layout(names), names), judged)
+    outputs = Outputs(plan, experiment.layout(names).columns_of(names), judged)
     with progress_bar("Running") as experiment.pulse:
         return Sensitivity(**vars(study(experiment, outputs, analysis, samples, confidence)))
 

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import io
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TextIO
 
 import numpy as np
 
 from flowsim.analysis.outcomes import BANDS, Outcomes, checked_levels, quantiles
-from flowsim.api.result import results_format
+from flowsim.api.result import import_pandas, results_file
 from flowsim.errors import FlowsimError
-from flowsim.formats.output import replacing
 from flowsim.formats.text import FilePath
 from flowsim.model import Document
 from flowsim.views.report_text import preformatted
@@ -42,11 +39,7 @@ class Sweep(Outcomes):
 
     def to_pandas(self) -> Any:
         """A DataFrame with a row for each run and time, as in the CSV file."""
-        try:
-            import pandas
-        except ImportError:
-            raise FlowsimError("to_pandas needs pandas", hint="Install it with: pip install pandas") from None
-        return pandas.DataFrame(tidy_columns(self._with_series(), self))
+        return import_pandas().DataFrame(tidy_columns(self._with_series(), self))
 
     def plot(
         self, path: FilePath | None = None, *, only: Sequence[str] = (), kind: str | None = None, log: bool = False
@@ -55,13 +48,11 @@ class Sweep(Outcomes):
 
         `kind` is fan or lines, through time; or outcome (against the parameters) or histogram, of the last values.
         """
-        from flowsim.views.figures import save_figure
+        from flowsim.views.figures import saved
         from flowsim.views.sweep_plot import plot_sweep
 
-        figure = plot_sweep(self._with_series(), self._document, [only] if isinstance(only, str) else only, kind, log)
-        if path is not None:
-            save_figure(figure, path)
-        return figure
+        names = [only] if isinstance(only, str) else only
+        return saved(plot_sweep(self._with_series(), self._document, names, kind, log), path)
 
     def save(self, path: FilePath) -> None:
         """Write a .csv or .json file."""
@@ -78,16 +69,6 @@ class Sweep(Outcomes):
 
     def _repr_html_(self) -> str:
         return preformatted(repr(self))
-
-
-@contextmanager
-def results_file(path: FilePath) -> Iterator[tuple[TextIO, str]]:
-    """A stream that replaces `path` if the block succeeds, and the format that the name asks for."""
-    kind = results_format(path)
-    with replacing(path) as file:
-        stream = io.TextIOWrapper(file, "utf-8", "backslashreplace", newline="")
-        yield stream, kind
-        stream.detach()
 
 
 def write_sweep(sweep: Sweep, stream: TextIO, kind: str) -> None:

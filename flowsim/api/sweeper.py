@@ -13,12 +13,14 @@ import numpy as np
 
 from flowsim.analysis.sampling import Sets, combine, parameter_sets, whole_number
 from flowsim.api.model import Model, simulator_of
-from flowsim.api.sweep import Sweep, results_file, write_sweep
-from flowsim.api.varied import configure_varied, proper_name
+from flowsim.api.result import results_file
+from flowsim.api.sweep import Sweep, write_sweep
+from flowsim.api.varied import configure_varied
 from flowsim.engine.batch import Batch, Runs, stack
 from flowsim.engine.ensemble import Job, run_all, run_in_parts
 from flowsim.engine.ensemble.cluster import connected
 from flowsim.engine.ensemble.seeding import replicate_seeds, settled_seed
+from flowsim.engine.overrides import proper_name
 from flowsim.engine.recording import Recording
 from flowsim.engine.simulator import BACKENDS
 from flowsim.engine.table import Table

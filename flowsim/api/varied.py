@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from flowsim.api.model import Model, configure, model_of, simulator_of
-from flowsim.compiler.plan import Plan
 from flowsim.engine.batch import Runs, Varied
 from flowsim.engine.overrides import Inputs, find_input
 from flowsim.engine.seeds import Seed
@@ -48,16 +47,6 @@ def configure_varied(
     return simulator, Runs(1, varied, Seed.of(0)).inputs(0, inputs), varied  # the first run's stand for them all
 
 
-def proper_name(plan: Plan, name: str) -> str:
-    """A varied element or item, as the model spells it."""
-    key, item = find_input(plan, name)
-    element = plan.elements.get(key) or next(event for event in plan.events if event.key == key)
-    if item is None:
-        return element.name
-    labels = getattr(element.formula.tree, "keys", None)
-    return f"{element.name}[{labels[item] if labels else item + 1}]"
-
-
 def _with_stand_ins(model: Model, names: list[str]) -> tuple[Model, dict[str, str]]:
     """A state, transition or action cannot be an input, so each that is named gets a new variable to read, by key."""
     plan = simulator_of(model).plan
@@ -65,7 +54,6 @@ def _with_stand_ins(model: Model, names: list[str]) -> tuple[Model, dict[str, st
     needy = [key for key in keys if key not in plan.elements or plan.elements[key].kind == "state"]
     if not needy:
         return model, {}
-    taken = {*plan.elements, *(event.key for event in plan.events)}
-    stand_ins = dict(zip(needy, (key for n in count(1) if (key := f"varied {n}") not in taken), strict=False))
+    stand_ins = dict(zip(needy, (key for n in count(1) if (key := f"varied {n}") not in plan.named), strict=False))
     elements = (*plan.document.elements, *(Variable(name=name) for name in stand_ins.values()))
     return model_of(plan.document.model_copy(update={"elements": elements}), plan.file), stand_ins

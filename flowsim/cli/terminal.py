@@ -2,6 +2,7 @@
 
 import re
 import sys
+from typing import TextIO
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -20,3 +21,9 @@ def show(text: str) -> None:
 def say(message: str) -> None:
     """Print a message to standard error."""
     print(harmless(message), file=sys.stderr)
+
+
+def results_stream(as_json: bool) -> tuple[TextIO, str]:
+    """Standard output, set to write as a results file does, and the format to write."""
+    sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="")  # type: ignore[union-attr]
+    return sys.stdout, "json" if as_json else "csv"

@@ -11,7 +11,7 @@ from fractions import Fraction
 
 from flowsim.compiler.machine import Machine
 from flowsim.compiler.plan import Element
-from flowsim.equations.clock import Clock, exact
+from flowsim.equations.clock import Clock
 from flowsim.equations.functions.history import in_steps
 from flowsim.equations.operators import add, keeping_units, multiply, subtract
 from flowsim.equations.scalars import Flag, Scalar, choose, divide, larger, smaller
@@ -100,7 +100,7 @@ class Conveyor:
         """Under RK4, equations see what is due in the coming half step, though outflows cannot take it yet."""
         clock, now = self._machine.clock, self._machine.step_number * 2.0 + float(tick)
         # Insight Maker's sum of the two times may round to just before the arrival.
-        in_sight = _is_binary(clock) or _time(clock, now) + clock.step / 2 >= _time(clock, now + 1.0)
+        in_sight = clock.is_binary or _time(clock, now) + clock.step / 2 >= _time(clock, now + 1.0)
         return self._due(levels, tick, in_sight)
 
     def _due(self, levels: Levels, tick: int, wanted: Flag) -> Value:
@@ -138,12 +138,6 @@ def _prompt_shares(delay: float) -> list[tuple[float, float]]:
     return shares
 
 
-def _is_binary(clock: Clock) -> bool:
-    """Whether floats hold the times exactly."""
-    return exact(clock.start) == clock.start and exact(clock.step) == clock.step
-
-
 def _time(clock: Clock, half_steps: Scalar) -> Scalar:
-    start, half = exact(clock.start), exact(clock.step) / 2
-    scale = math.lcm(start.denominator, half.denominator)
-    return divide(float(start * scale) + half_steps * float(half * scale), float(scale))
+    start, half, scale = clock.whole_numbers
+    return divide(float(start) + half_steps * float(half), float(scale))

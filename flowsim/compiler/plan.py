@@ -121,5 +121,10 @@ class Plan:
     def visible_keys(self) -> tuple[str, ...]:
         return tuple(element.key for element in self.visible)
 
+    @cached_property
+    def named(self) -> dict[str, Element]:
+        """All that the user can name: the visible elements, then the events."""
+        return {element.key: element for element in (*self.visible, *self.events)}
+
     def locate(self, error: FlowsimError, element: Element | None, time: float | None = None) -> FlowsimError:
         return error.locate(file=self.file, element=element.label if element else "globals", time=time)

@@ -22,6 +22,7 @@ from flowsim.equations.operators import (
     total,
 )
 from flowsim.equations.scalars import Flag, Scalar, choose, negated
+from flowsim.equations.shapes import depth_of
 from flowsim.equations.values import WILDCARD, Value, Vector
 from flowsim.errors import EquationError
 
@@ -177,12 +178,8 @@ def _scale(value: Value, factor: float) -> Value:
     return value if factor == 1 else multiply(value, factor)
 
 
-def _depth(value: Value) -> int:
-    return 1 + (_depth(value.at(0)) if len(value) else 0) if isinstance(value, Vector) else 0
-
-
 def _limit(level: Value, amount: Value) -> Value:
-    if _depth(amount) > _depth(level):
+    if depth_of(amount) > depth_of(level):
         raise EquationError("a non-negative stock cannot limit a flow that has more dimensions than it has")
     collapse(amount, level)
     return level
@@ -192,15 +189,15 @@ def collapse(amount: Value, level: Value) -> Value:
     """An amount in the shape of a stock: summed over the dimensions that the stock does not have."""
     if not isinstance(level, Vector):
         return total(amount)
-    if _depth(amount) < _depth(level):
+    if depth_of(amount) < depth_of(level):
         raise EquationError("the flow needs a value for each item of its stock", hint="Make the flow a vector too.")
-    return _keyed_like(amount, level) if _depth(amount) == _depth(level) else _summed(amount, level)
+    return _keyed_like(amount, level) if depth_of(amount) == depth_of(level) else _summed(amount, level)
 
 
 def _summed(amount: Value, level: Value) -> Value:
     if not isinstance(level, Vector):
         return total(amount)
-    if _depth(amount) < _depth(level):
+    if depth_of(amount) < depth_of(level):
         raise EquationError("the flow's keys do not match those of its stock")
     if _names(amount) != _names(level):
         return _summed(amount.fold(add, "Add"), level)

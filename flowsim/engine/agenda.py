@@ -45,10 +45,6 @@ class Agenda:
         self._chain: list[Element] = []  # transitions that have set each other off in no time
         self._evaluations = self._firings = 0
 
-    @property
-    def next_time(self) -> float:
-        return min(self._due.values(), default=math.inf)
-
     def start(self) -> None:
         for key in self._leaving:
             if key and self._is_on(key):
@@ -66,13 +62,14 @@ class Agenda:
             elif (is_new and _ticks_on(event)) or (is_awake and self._is_open(event)):
                 self._arm(event)
 
-    def fire_next(self) -> None:
-        element = min(self._due, key=self._due.__getitem__)
-        self._run.now = self._due.pop(element)
-        if isinstance(element, _Residency):
-            self._arm_exits(element.state)
-        else:
-            self._fire(element)
+    def fire_until(self, end: float) -> None:
+        """In order of time, all that is due before the end."""
+        while self._due and self._due[first := min(self._due, key=self._due.__getitem__)] < end:
+            self._run.now = self._due.pop(first)
+            if isinstance(first, _Residency):
+                self._arm_exits(first.state)
+            else:
+                self._fire(first)
 
     def show_states(self) -> None:
         for key, is_on in self._switched.items():

@@ -49,8 +49,7 @@ class EventfulStep(Step):
         with run.between_rows() as assigned:
             if final:
                 agenda.review(agenda.events)
-            while agenda.next_time < end:
-                agenda.fire_next()
+            agenda.fire_until(end)
         self._assigned = deque(((time - begin) / run.clock.step, key, value) for time, key, value in assigned)
         for _, key, _ in () if final else assigned:
             name = run.plan.elements[key].name

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 
 from flowsim.engine.recording import check_size
-from flowsim.engine.table import Layout, Path, Series, Table
+from flowsim.engine.table import Layout, Series, Table
 
 
 class Gathering:
@@ -60,8 +58,8 @@ class Gathering:
             if (own.axes, own.ragged) == (shared.axes, shared.ragged):
                 target[...] = block
             else:
-                position = {path: index for index, path in enumerate(_paths(shared))}
-                target[..., [position[path] for path in _paths(own)]] = block
+                position = {path: index for index, path in enumerate(shared.paths)}
+                target[..., [position[path] for path in own.paths]] = block
 
 
 def common_layout(first: Layout, second: Layout) -> Layout:
@@ -76,10 +74,6 @@ def common_layout(first: Layout, second: Layout) -> Layout:
 def _covering(one: Series, other: Series) -> Series:
     if (one.axes, one.ragged) == (other.axes, other.ragged):
         return one
-    paths = tuple(dict.fromkeys([*_paths(one), *_paths(other)]))
+    paths = tuple(dict.fromkeys([*one.paths, *other.paths]))
     rectangles = (series for series in (one, other) if series.ragged is None and series.width == len(paths))
     return next(rectangles, replace(one, axes=(), ragged=paths))
-
-
-def _paths(series: Series) -> Sequence[Path]:
-    return list(product(*series.axes)) if series.ragged is None else series.ragged

@@ -59,8 +59,7 @@ class Multirate:
                 self._rates.update(average)
         with run.between_rows() as assigned:
             agenda.review(e for e in agenda.events if any(e.key in solver.keys for solver in self._just_served))
-            while agenda.next_time < end:
-                agenda.fire_next()
+            agenda.fire_until(end)
         for time, key, value in assigned:
             self._pour_until(time)
             self._levels[key] = value

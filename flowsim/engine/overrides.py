@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from flowsim.compiler.plan import Element, Plan
+from flowsim.compiler.plan import Plan
 from flowsim.compiler.planner import make_formula, plain_numbers
 from flowsim.equations import syntax
 from flowsim.errors import FlowsimError, did_you_mean
@@ -53,7 +53,7 @@ class Overrides:
         try:
             equation = as_equation(value)
         except FlowsimError as error:
-            raise error.locate(file=plan.file, element=_settable(plan)[key].label) from None
+            raise error.locate(file=plan.file, element=plan.named[key].label) from None
         numbers = _numbers(equation)
         if item is not None:
             if numbers is None or _is_vector(equation):
@@ -78,7 +78,7 @@ class Overrides:
 def find_input(plan: Plan, name: str) -> tuple[str, int | None]:
     """The key of the element that a name sets, with the item's index if the name is like `N[2]` or `N[usa]`."""
     key = name_key(str(name))
-    if (key in plan.elements and not plan.elements[key].hidden) or any(event.key == key for event in plan.events):
+    if key in plan.named:
         return key, None
     whole, _, item = (part.strip() for part in key.removesuffix("]").rpartition("["))
     if not whole and item != key and item in plan.elements:
@@ -89,8 +89,15 @@ def find_input(plan: Plan, name: str) -> tuple[str, int | None]:
             return whole, labels.index(item)
         cause = f'it has no item "{item}"' if labels else "only a vector of plain numbers can be set item by item"
         raise FlowsimError(cause, file=plan.file, element=plan.elements[whole].label)
-    hint = did_you_mean(str(name), (element.name for element in _settable(plan).values()))
+    hint = did_you_mean(str(name), (element.name for element in plan.named.values()))
     raise FlowsimError(f'there is no element named "{name}" to set', file=plan.file, hint=hint)
+
+
+def proper_name(plan: Plan, name: str) -> str:
+    """An element or item that can be set, as the model spells it."""
+    key, item = find_input(plan, name)
+    element = plan.named[key]
+    return element.name if item is None else f"{element.name}[{syntax.item_labels(element.formula.tree)[item]}]"
 
 
 def as_equation(value: Any) -> Equation:
@@ -159,10 +166,6 @@ def scenario_values(plan: Plan, name: str | None) -> dict[str, Equation]:
     raise FlowsimError(f'the model has no scenario "{name}"', file=plan.file, hint=listed)
 
 
-def _settable(plan: Plan) -> dict[str, Element]:
-    return {element.key: element for element in (*plan.visible, *plan.events)}
-
-
 def _numbers(equation: Equation) -> tuple[float, ...] | None:
     try:
         return plain_numbers(make_formula(equation).tree)
@@ -176,9 +179,7 @@ def _is_vector(equation: Equation) -> bool:
 
 def _shape(tree: syntax.Node) -> tuple[str, ...]:
     """What the items of a vector of plain numbers are called."""
-    if not isinstance(tree, syntax.VectorLiteral):
-        return ()
-    return tuple(map(name_key, tree.keys or map(str, range(1, len(tree.items) + 1))))
+    return tuple(map(name_key, syntax.item_labels(tree)))
 
 
 def _quoted(text: str) -> str:

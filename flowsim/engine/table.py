@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
@@ -38,9 +38,12 @@ class Series:
         return math.prod(self.shape)
 
     @property
+    def paths(self) -> Iterable[Path]:
+        return product(*self.axes) if self.ragged is None else self.ragged
+
+    @property
     def columns(self) -> list[str]:
-        paths = product(*self.axes) if self.ragged is None else self.ragged
-        return [f"{self.name}[{','.join(map(str, path))}]" if path else self.name for path in paths]
+        return [f"{self.name}[{','.join(map(str, path))}]" if path else self.name for path in self.paths]
 
 
 class Layout:
@@ -75,6 +78,12 @@ class Layout:
             return item
         names = self.columns[:5000] if "[" in name else [series.name for series in self.series]
         raise UnknownSeries(f'there is no series named "{name}"', hint=did_you_mean(name, names))
+
+    def columns_of(self, names: Iterable[str]) -> list[str]:
+        """A vector's name stands for all its items."""
+        found = (self.find(str(name)) for name in names)
+        columns = (series.columns if item is None else [series.columns[item]] for series, item in found)
+        return list(dict.fromkeys(column for group in columns for column in group))
 
 
 class UnknownSeries(FlowsimError, KeyError):

@@ -196,3 +196,10 @@ def walk(root: Node) -> Iterator[Node]:
 def is_constant(root: Node) -> bool:
     """Whether it is only arithmetic on what is typed."""
     return all(type(node) in (Literal, WithUnits, Unary, Binary) for node in walk(root))
+
+
+def item_labels(node: Node) -> tuple[str, ...]:
+    """What the items of a vector that is typed out are called: its keys, or else 1, 2, 3…"""
+    if not isinstance(node, VectorLiteral):
+        return ()
+    return tuple(node.keys or map(str, range(1, len(node.items) + 1)))

@@ -116,6 +116,13 @@ def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
         warnings.warn(f"{path}: no installed font has the characters {missing[:12]}. {advice}", FlowsimWarning, 2)
 
 
+def saved(figure: Figure, path: str | os.PathLike[str] | None) -> Figure:
+    """The figure, which is saved first if there is a path."""
+    if path is not None:
+        save_figure(figure, path)
+    return figure
+
+
 @cache
 def font_families() -> list[str]:
     """Our font, then the installed ones that cover other scripts."""

@@ -89,7 +89,7 @@ def _columns(sweep: Outcomes, document: Document, names: Sequence[str]) -> list[
         found = [sweep.layout.find(name) for name in names]
         if text := next((one.name for one, _ in found if one.name in sweep.texts), None):
             raise FlowsimError(f'"{text}" is text, which cannot be drawn')
-        columns = [name for one, item in found for name in (one.columns if item is None else [one.columns[item]])]
+        columns = sweep.layout.columns_of(names)
     else:
         favoured = {name_key(name) for view in document.visualizations for name in view.elements}
         favoured -= set(map(name_key, sweep.parameters))

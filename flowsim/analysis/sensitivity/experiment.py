@@ -134,13 +134,6 @@ def _is_random(plan: Plan) -> bool:
     return by_chance or any(name.startswith("rand") and name in BUILTINS for name in names)
 
 
-def columns_of(layout: Layout, names: Iterable[str]) -> list[str]:
-    """A vector's name stands for all its items."""
-    found = (layout.find(str(name)) for name in names)
-    columns = (series.columns if item is None else [series.columns[item]] for series, item in found)
-    return list(dict.fromkeys(column for group in columns for column in group))
-
-
 def whole_number(value: Any, name: str, least: int) -> int:
     if not isinstance(value, Integral) or value < least:
         raise FlowsimError(f"--{name} must be a whole number, {least} or more, not {value!r}")

@@ -9,7 +9,7 @@ from typing import Any
 
 from flowsim.analysis.distributions import Range
 from flowsim.compiler.plan import Element, Plan
-from flowsim.engine.overrides import find_input
+from flowsim.engine.overrides import find_input, proper_name
 from flowsim.equations import syntax
 from flowsim.errors import FlowsimError
 
@@ -37,7 +37,8 @@ def factors_of(plan: Plan, vary: Any, fixed: Iterable[str]) -> list[Factor]:
     wanted = list(vary.items()) if isinstance(vary, Mapping) else [(name, None) for name in vary or ()]
     if not wanted:
         free = plan.parameters.keys() - {find_input(plan, name)[0] for name in fixed}
-        wanted = [(one.name, None) for one in plan.visible if one.key in free and not _items(one) and _slider(one)]
+        single = (one for one in plan.visible if one.key in free and not syntax.item_labels(one.formula.tree))
+        wanted = [(one.name, None) for one in single if _slider(one)]
     if not wanted:
         raise FlowsimError("nothing is varied, and the model has no free slider", file=plan.file, hint=_GIVE_A_RANGE)
     factors: dict[str, Factor] = {}
@@ -50,16 +51,16 @@ def factors_of(plan: Plan, vary: Any, fixed: Iterable[str]) -> list[Factor]:
 
 def _factor(plan: Plan, name: str, ends: Any) -> Factor:
     key, item = find_input(plan, name)
-    element = plan.elements.get(key) or next(event for event in plan.events if event.key == key)
+    element = plan.named[key]
     try:
-        if item is None and (items := _items(element)):
+        if item is None and (items := syntax.item_labels(element.formula.tree)):
             hint = f'Name an item, such as "{element.name}[{items[0]}]", or multiply it by a variable and vary that.'
             raise FlowsimError("it is a vector, and a range is for one number", hint=hint)
         low, high = _range(_slider(element) if ends is None else ends)
     except FlowsimError as error:
         raise error.locate(file=plan.file, element=element.label) from None
     own = plan.parameters.get(key)
-    spelled = element.name if item is None else f"{element.name}[{_items(element)[item]}]"
+    spelled = proper_name(plan, name)
     return Factor(spelled, low, high, own[item or 0] if own else low / 2 + high / 2, replaces_equation=not own)
 
 
@@ -80,10 +81,3 @@ def _slider(element: Element) -> tuple[float, float] | None:
     display = element.spec.display
     low, high = display.interactive_min, display.interactive_max
     return (low, high) if display.interactive and low is not None and high is not None and low < high else None
-
-
-def _items(element: Element) -> list[str]:
-    tree = element.formula.tree
-    if not isinstance(tree, syntax.VectorLiteral):
-        return []
-    return list(tree.keys or map(str, range(1, len(tree.items) + 1)))

@@ -26,7 +26,7 @@ def command(
     plan = simulator.plan
     check_first_step(plan, inputs)
     reason = simulator.why_not_native(inputs)
-    counts = Counter(element.kind for element in (*plan.visible, *plan.events))
+    counts = Counter(element.kind for element in plan.named.values())
     if as_json:
         backend = "interpreter" if reason else "native"
         print(json.dumps({"backend": backend, "reason": reason, "steps": plan.clock.steps, "elements": counts}))

@@ -9,7 +9,7 @@ import typer
 
 from flowsim.cli import options
 from flowsim.cli.table_options import Encoding
-from flowsim.cli.terminal import say, show
+from flowsim.cli.terminal import results_stream, say, show
 
 _TERMINAL_ROWS = 40
 
@@ -82,5 +82,4 @@ def command(
         if text.endswith(("rows)", "columns)")):
             say("Choose columns with --only NAME, or write everything with -o FILE.csv.")
     else:
-        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="")  # type: ignore[union-attr]
-        write_table(result, sys.stdout, "json" if as_json else "csv")
+        write_table(result, *results_stream(as_json))

@@ -11,7 +11,7 @@ import typer
 
 from flowsim.cli import options
 from flowsim.cli.table_options import DecimalMark, Delimiter, Encoding, Sheet
-from flowsim.cli.terminal import say, show
+from flowsim.cli.terminal import results_stream, say, show
 from flowsim.cli.vary import sweep_values
 from flowsim.errors import FlowsimError
 
@@ -156,12 +156,9 @@ def _write(sweep: Sweep, levels: list[float] | None, output: Path | None, as_jso
 def _destination(output: Path | None, as_json: bool) -> Any:
     from contextlib import nullcontext
 
-    from flowsim.api.sweep import results_file
+    from flowsim.api.result import results_file
 
-    if output is not None:
-        return results_file(output)
-    sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="")  # type: ignore[union-attr]
-    return nullcontext((sys.stdout, "json" if as_json else "csv"))
+    return nullcontext(results_stream(as_json)) if output is None else results_file(output)
 
 
 def _summarise(sweep: Sweep, levels: list[float] | None) -> None:
